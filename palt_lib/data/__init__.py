@@ -1,0 +1,1 @@
+"""Life data, stress histories and the file reader."""

@@ -1,0 +1,1 @@
+"""The solver, and the estimates, intervals and tests that rest on it."""

@@ -1,0 +1,1 @@
+"""Test plans, censoring schemes and simulation."""
