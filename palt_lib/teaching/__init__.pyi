@@ -1,0 +1,9 @@
+from ._exercise import Exercise as Exercise
+from ._exercise import Mistake as Mistake
+from ._exercise import check as check
+from ._explorer import Control as Control
+from ._explorer import Explorer as Explorer
+from ._explorer import explore as explore
+from ._upload import upload_explorer as upload_explorer
+from ._verdict import Verdict as Verdict
+from .campaign import Campaign as Campaign

@@ -1,0 +1,201 @@
+"""A figure with sliders, defined once for both Jupyter and the web book."""
+
+import io
+import os
+import textwrap
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from numbers import Real
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import matplotlib as mpl
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .._errors import NoEstimateError
+from ..plots._style import FIGURE_SIZE, RC
+from ._catalogue import Catalogue
+
+if TYPE_CHECKING:
+    from ipywidgets import VBox
+
+_PALETTE_SIZE = 128
+
+
+@dataclass(frozen=True, init=False)
+class Control:
+    """One slider of an `Explorer`.
+
+    Parameters
+    ----------
+    label : str
+        Plain text, with the unit.
+    values : iterable
+        The slider's stops, from left to right: at least two numbers or strings.
+    start : optional
+        The stop shown first. The default is the middle one.
+    """
+
+    label: str
+    values: tuple[Any, ...]
+    start: Any
+
+    def __init__(self, label: str, values: Iterable[Any], *, start: Any = None) -> None:
+        stops = tuple(values)
+        if len(stops) < 2 or len({_caption(stop) for stop in stops}) < len(stops):
+            raise ValueError(f"{label!r} needs two or more values, all different; got {stops}.")
+        if start is None:
+            start = stops[(len(stops) - 1) // 2]
+        if start not in stops:
+            raise ValueError(f"{label!r} cannot start at {start!r}: choose one of {stops}.")
+        object.__setattr__(self, "label", label)
+        object.__setattr__(self, "values", stops)
+        object.__setattr__(self, "start", start)
+
+    @property
+    def captions(self) -> list[str]:
+        """The stops as the reader sees them."""
+        return [_caption(stop) for stop in self.values]
+
+
+def _caption(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{float(value):,.10g}" if isinstance(value, Real) else str(value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Explorer:
+    """A figure that is redrawn as its sliders move.
+
+    As the last line of a notebook cell it shows a live widget. Where the environment variable
+    ``PALT_WEB_EDITION`` is 1, it shows HTML that holds a picture of every setting instead.
+
+    Parameters
+    ----------
+    compute : callable
+        Takes each control as a keyword and returns whatever `draw` needs. Fix its seed, so that
+        only the sliders change the picture. If it raises `NoEstimateError`, the figure says so.
+    draw : callable
+        ``draw(result, figure)`` fills an empty Matplotlib figure.
+    controls : mapping of str to Control
+        The sliders, by the keywords of `compute`.
+    alt : str
+        What the figure shows, for a reader who cannot see it.
+    size : (float, float)
+        Width and height in inches.
+
+    Examples
+    --------
+    >>> import palt_lib as palt
+    >>> squares = palt.teaching.Explorer(
+    ...     lambda n: [k**2 for k in range(n)],
+    ...     lambda result, figure: figure.subplots().plot(result),
+    ...     controls={"n": palt.teaching.Control("Terms", [3, 5, 8])},
+    ...     alt="The first square numbers.",
+    ... )
+    >>> squares.figure(n=3).axes[0].lines[0].get_ydata().tolist()
+    [0, 1, 4]
+    """
+
+    compute: Callable[..., Any]
+    draw: Callable[[Any, Figure], object]
+    _: KW_ONLY
+    controls: Mapping[str, Control]
+    alt: str
+    size: tuple[float, float] = FIGURE_SIZE
+
+    def __post_init__(self) -> None:
+        if not self.controls or not all(isinstance(c, Control) for c in self.controls.values()):
+            raise ValueError(
+                "controls must map each keyword of compute to a Control, such as "
+                f"{{'n': Control('Units', [10, 20])}}; got {self.controls!r}."
+            )
+        if not self.alt.strip():
+            raise ValueError("alt is empty: say in a sentence what the figure shows.")
+        object.__setattr__(self, "controls", MappingProxyType(dict(self.controls)))
+
+    @property
+    def start(self) -> dict[str, Any]:
+        """The setting shown first."""
+        return {name: control.start for name, control in self.controls.items()}
+
+    def figure(self, **setting: Any) -> Figure:
+        """Draw one setting. Controls that are left out keep their starting values."""
+        if unknown := sorted(setting.keys() - self.controls.keys()):
+            raise ValueError(f"There is no control {unknown[0]!r}; use {list(self.controls)}.")
+        setting = self.start | setting
+        with mpl.rc_context(RC):
+            figure = Figure(figsize=self.size)
+            try:
+                self.draw(self.compute(**setting), figure)
+            except NoEstimateError as error:
+                _say_no_estimate(figure, str(error))
+            except Exception as error:
+                error.add_note(f"The explorer's setting was {setting}.")
+                raise
+        return figure
+
+    def png(self, **setting: Any) -> bytes:
+        """Render one setting as a small PNG image."""
+        with mpl.rc_context(RC):
+            canvas = FigureCanvasAgg(self.figure(**setting))
+            canvas.draw()
+        pixels = Image.frombytes("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
+        # A palette makes the file about a third of the size.
+        image = pixels.convert("RGB").quantize(_PALETTE_SIZE, Image.Quantize.FASTOCTREE)
+        file = io.BytesIO()
+        _whiten(image).save(file, "png")
+        return file.getvalue()
+
+    def widget(self) -> "VBox":
+        """Return a new live widget, which shares nothing with any other."""
+        from ._explorer_views import live_widget
+
+        return live_widget(self)
+
+    def html(self) -> str:
+        """Return HTML whose sliders work with neither a kernel nor a network."""
+        from ._explorer_views import web_page
+
+        return web_page(self)
+
+    def _ipython_display_(self) -> None:
+        self.show()
+
+    def show(self) -> None:
+        """Display the explorer in the form that suits the edition."""
+        from IPython.display import HTML, display
+
+        web = os.environ.get("PALT_WEB_EDITION") == "1"
+        display(HTML(self.html()) if web else self.widget())
+
+    def __repr__(self) -> str:
+        return f"Explorer({', '.join(self.controls)}): {self.alt}"
+
+
+def _whiten(image: Image.Image) -> Image.Image:
+    """Restore the pure white background, which quantising averages with its neighbours."""
+    palette = image.getpalette() or []
+    for first in range(0, len(palette), 3):
+        if min(palette[first : first + 3]) >= 250:
+            palette[first : first + 3] = [255, 255, 255]
+    image.putpalette(palette)
+    return image
+
+
+def _say_no_estimate(figure: Figure, reason: str) -> None:
+    figure.clear()
+    figure.text(0.5, 0.66, "No estimate at this setting", ha="center", size=14, weight="bold")
+    wrapped = textwrap.fill(reason, int(10 * figure.get_figwidth()))
+    figure.text(0.5, 0.58, wrapped, ha="center", va="top", parse_math=False)
+
+
+EXPLORERS = Catalogue("explorers", Explorer)
+
+
+def explore(name: str) -> None:
+    """Show one of the book's explorers, named as in ``"life_tests.censoring"``."""
+    EXPLORERS.find(name).show()

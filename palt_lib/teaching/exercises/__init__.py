@@ -1,0 +1,1 @@
+"""The exercise checks of the book: `_<chapter>.py` holds those named `<chapter>.<variable>`."""
