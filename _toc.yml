@@ -1,0 +1,58 @@
+format: jb-book
+root: book/index
+parts:
+  - chapters:
+      - file: book/notation
+  - caption: Foundations
+    numbered: true
+    chapters:
+      - file: book/01_life_tests
+      - file: book/02_exposure
+  - caption: Five papers
+    numbered: true
+    chapters:
+      - file: book/03_anwar_islam
+      - file: book/04_chandra_khan
+      - file: book/05_ebrahim_al_masri
+      - file: book/06_almarashi
+      - file: book/07_el_shahat
+      - file: book/08_ledger
+  - caption: Your own tests
+    numbered: true
+    chapters:
+      - file: book/09_real_test
+      - file: book/10_which_interval
+      - file: book/11_planning
+      - file: book/12_own_distribution
+      - file: book/13_campaign
+  - caption: Appendices
+    chapters:
+      - file: book/solutions/index
+        sections:
+          - file: book/solutions/01_life_tests
+          - file: book/solutions/02_exposure
+          - file: book/solutions/03_anwar_islam
+          - file: book/solutions/04_chandra_khan
+          - file: book/solutions/05_ebrahim_al_masri
+          - file: book/solutions/06_almarashi
+          - file: book/solutions/07_el_shahat
+          - file: book/solutions/08_ledger
+          - file: book/solutions/09_real_test
+          - file: book/solutions/10_which_interval
+          - file: book/solutions/11_planning
+          - file: book/solutions/12_own_distribution
+          - file: book/solutions/13_campaign
+      - file: book/instructors
+      - file: book/reference/index
+        sections:
+          - file: book/reference/data
+          - file: book/reference/model
+          - file: book/reference/plans
+          - file: book/reference/inference
+          - file: book/reference/studies
+          - file: book/reference/datasets
+          - file: book/reference/symbolic
+          - file: book/reference/papers
+          - file: book/reference/plots
+          - file: book/reference/teaching
+      - file: book/bibliography

@@ -1,0 +1,11 @@
+"""The book's Sphinx extension: the web edition, links, the bibliography and the API reference."""
+
+from sphinx.application import Sphinx
+
+from . import bibliography, links, reference, web_edition
+
+
+def setup(app: Sphinx) -> dict:
+    for part in (web_edition, links, bibliography, reference):
+        part.setup(app)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

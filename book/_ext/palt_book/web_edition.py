@@ -1,0 +1,83 @@
+"""What the web book needs beyond Jupyter Book's defaults."""
+
+import os
+import shutil
+from pathlib import Path
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.util import logging
+
+LOGGER = logging.getLogger(__name__)
+BINDER = "https://mybinder.org"
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def prepare_kernels(app: Sphinx, config: Config) -> None:
+    """Have explorers emit pre-rendered frames. The kernels inherit this environment."""
+    os.environ["PALT_WEB_EDITION"] = "1"
+    # Another backend would leave the figures out of the pages.
+    os.environ.pop("MPLBACKEND", None)
+
+
+def add_launch_buttons(app: Sphinx, config: Config) -> None:
+    """Offer Binder once the repository has an address."""
+    options = config.html_theme_options
+    if options.get("repository_url"):
+        options["use_repository_button"] = True
+        options["launch_buttons"].update(
+            binderhub_url=BINDER, notebook_interface="jupyterlab"
+        )
+
+
+def refuse_live_widgets(app: Sphinx, doctree: nodes.document) -> None:
+    """Warn of a saved ipywidget: its controls would be dead in a web page."""
+    for node in doctree.findall(nodes.container):
+        if node.get("mime_type") == WIDGET_VIEW:
+            LOGGER.warning(
+                "A live widget cannot work in the web book. Use an explorer from "
+                "palt_lib.teaching, or tag the cell 'remove-output'.",
+                location=node,
+            )
+
+
+def drop_unused_scripts(
+    app: Sphinx, page: str, template: str, context: dict, doctree
+) -> None:
+    """Drop Thebe's scripts, which throw on every page, and the widgets', which need a CDN."""
+
+    def is_unused(script) -> bool:
+        text = f"{script.filename} {script.attributes.get('body', '')}".lower()
+        return "thebe" in text or str(script.filename).startswith("https://")
+
+    context["script_files"] = [
+        s for s in context["script_files"] if not is_unused(s)
+    ]
+
+
+def offer_clean_notebooks(app: Sphinx, error: Exception | None) -> None:
+    """Make each page's download the notebook as committed, with no frames baked in."""
+    if error is None and app.builder.format == "html":
+        for copy in Path(app.outdir, "_sources").rglob("*.ipynb"):
+            source = Path(
+                app.srcdir, copy.relative_to(Path(app.outdir, "_sources"))
+            )
+            if source.exists():
+                shutil.copyfile(source, copy)
+
+
+def drop_icon_script(app: Sphinx, error: Exception | None) -> None:
+    """Empty a 1.5 MB script that every page loads. The theme's font draws the same icons."""
+    script = Path(app.outdir, "_static", "scripts", "fontawesome.js")
+    if script.exists():
+        script.write_text("", encoding="utf-8")
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("config-inited", prepare_kernels)
+    app.connect("config-inited", add_launch_buttons)
+    app.connect("doctree-read", refuse_live_widgets)
+    app.connect("html-page-context", drop_unused_scripts, priority=900)
+    app.connect("build-finished", offer_clean_notebooks)
+    app.connect("build-finished", drop_icon_script)
