@@ -1,6 +1,5 @@
 """A figure with sliders, defined once for both Jupyter and the web book."""
 
-import io
 import os
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
@@ -10,18 +9,15 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
 from .._errors import NoEstimateError
 from ..plots._style import FIGURE_SIZE, RC
+from ._camera import Camera
 from ._catalogue import Catalogue
 
 if TYPE_CHECKING:
     from ipywidgets import VBox
-
-_PALETTE_SIZE = 128
 
 
 @dataclass(frozen=True, init=False)
@@ -140,15 +136,7 @@ class Explorer:
 
     def png(self, **setting: Any) -> bytes:
         """Render one setting as a small PNG image."""
-        with mpl.rc_context(RC):
-            canvas = FigureCanvasAgg(self.figure(**setting))
-            canvas.draw()
-        pixels = Image.frombytes("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
-        # A palette makes the file about a third of the size.
-        image = pixels.convert("RGB").quantize(_PALETTE_SIZE, Image.Quantize.FASTOCTREE)
-        file = io.BytesIO()
-        _whiten(image).save(file, "png")
-        return file.getvalue()
+        return Camera().png(self.figure(**setting))
 
     def widget(self) -> "VBox":
         """Return a new live widget, which shares nothing with any other."""
@@ -174,16 +162,6 @@ class Explorer:
 
     def __repr__(self) -> str:
         return f"Explorer({', '.join(self.controls)}): {self.alt}"
-
-
-def _whiten(image: Image.Image) -> Image.Image:
-    """Restore the pure white background, which quantising averages with its neighbours."""
-    palette = image.getpalette() or []
-    for first in range(0, len(palette), 3):
-        if min(palette[first : first + 3]) >= 250:
-            palette[first : first + 3] = [255, 255, 255]
-    image.putpalette(palette)
-    return image
 
 
 def _say_no_estimate(figure: Figure, reason: str) -> None:

@@ -9,6 +9,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from ..plots._style import RC
+from ._camera import Camera
 
 if TYPE_CHECKING:
     from ipywidgets import VBox
@@ -52,7 +53,8 @@ def web_page(explorer: "Explorer") -> str:
             "Give its controls fewer values, or use it live in Jupyter."
         )
     settings = list(itertools.product(*(control.values for control in controls)))
-    frames = [_frame(explorer, values) for values in settings]
+    camera = Camera()
+    frames = [_frame(explorer, values, camera) for values in settings]
     first = frames[settings.index(tuple(explorer.start.values()))]
     payload = json.dumps({"captions": [c.captions for c in controls], "frames": frames})
     payload = payload.replace("<", "\\u003c")  # so that no caption can close the script
@@ -83,10 +85,12 @@ def live_widget(explorer: "Explorer") -> "VBox":
         for control in explorer.controls.values()
     ]
 
+    camera = Camera()
+
     @functools.lru_cache(maxsize=MAX_FRAMES)
     def picture(stops: tuple[int, ...]) -> str:
         values = tuple(c.values[i] for c, i in zip(explorer.controls.values(), stops, strict=True))
-        return _image(explorer, _frame(explorer, values))
+        return _image(explorer, _frame(explorer, values, camera))
 
     # Drawn outside any callback, so that an error here stops the cell.
     view = widgets.HTML(picture(tuple(slider.index for slider in sliders)))
@@ -104,8 +108,8 @@ def live_widget(explorer: "Explorer") -> "VBox":
     return widgets.VBox([*sliders, view])
 
 
-def _frame(explorer: "Explorer", values: tuple[Any, ...]) -> str:
-    png = explorer.png(**dict(zip(explorer.controls, values, strict=True)))
+def _frame(explorer: "Explorer", values: tuple[Any, ...], camera: Camera) -> str:
+    png = camera.png(explorer.figure(**dict(zip(explorer.controls, values, strict=True))))
     return "data:image/png;base64," + base64.b64encode(png).decode("ascii")
 
 

@@ -12,7 +12,7 @@ from ...data._life_data import LifeData
 from .._explorer import Control, Explorer
 
 _TRUE_SCALE = 8.0
-_SCALES = np.geomspace(3, 40, 200)
+_SCALES = np.geomspace(0.5, 25, 400)
 
 
 class _Test(NamedTuple):
