@@ -1,0 +1,226 @@
+"""Reads numbers as people type them: '1 234,5', '12 h', '60+'."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._checks import is_number
+from ..._types import Bools, Floats
+from ._names import TIME_UNITS, folded, text_of, time_unit_of
+from ._table import Column, Table, quoted
+
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "."}
+
+_CELL = re.compile(
+    r"(?P<before>[<>≥≤]=?)? ?(?P<sign>[+-])?(?P<digits>\d[\d.,' ]*?|[.,]\d+)"
+    r"(?P<power>[eE][+-]?\d+)? ?(?P<plus>\+)? ?(?P<unit>[^\W\d_][^\d+]*?|[°%][^\d+]*?)? ?"
+    r"(?P<late_plus>\+)?"
+)
+_WITH_DECIMAL = {
+    ".": re.compile(r"(\d*|[1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*)(\.\d*)?"),
+    ",": re.compile(r"(\d*|[1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*)(,\d*)?"),
+}
+_MAYBE_THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*")
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+class _Cell(NamedTuple):
+    """A cell's value under each decimal mark that fits it."""
+
+    point: float | None
+    comma: float | None
+    mark: str = ""  # ">" for still running, "<" for failed before
+    unit: str = ""
+
+
+@dataclass
+class Numbers:
+    """A column's values, with NaN where a cell is missing."""
+
+    column: Column
+    values: Floats
+    above: Bools
+    below: Bools
+    unit: str | None
+
+
+def read_numbers(
+    table: Table, times: Sequence[Column], others: Sequence[Column], decimal: str | None
+) -> dict[Column, Numbers]:
+    """Read the columns together, since one may show which decimal mark another uses."""
+    columns = [*times, *others]
+    plain = {column: _plain(column, decimal) for column in columns}
+    cells = {column: _cells(column) for column in columns if plain[column] is None}
+    shown = {column: _marks_shown(column, cells.get(column)) for column in columns}
+    numbers = {}
+    for column in columns:
+        if (values := plain[column]) is not None:
+            nowhere = np.zeros(len(values), dtype=bool)
+            unit = column.unit and (time_unit_of(column.unit) if column in times else column.unit)
+            numbers[column] = Numbers(column, values, nowhere, nowhere, unit)
+            continue
+        marks = shown[column] or set().union(*shown.values())
+        values = _values(table, column, cells[column], marks, decimal)
+        above, below = (column.where(c.mark == mark for c in cells[column]) for mark in "><")
+        if column not in times:
+            column.refuse(above | below, "only a time can be marked as censored.")
+        unit = _unit(column, cells[column], is_time=column in times)
+        numbers[column] = Numbers(column, values, above, below, unit)
+    return numbers
+
+
+def _plain(column: Column, decimal: str | None) -> Floats | None:
+    """The values of a column that needs no thought, which spares a large file the patterns."""
+    cells = column.cells
+    if cells.dtype != object:
+        return cells.astype(float)
+    if decimal == "," or pd.api.types.infer_dtype(cells, skipna=False) != "string":
+        return None
+    try:
+        values = cells.astype(float)
+    except ValueError:
+        return None
+    if "_" in "".join(cells):
+        return None
+    return values if _marks_shown(column, None) or not any("." in c for c in cells) else None
+
+
+def _marks_shown(column: Column, cells: list[_Cell] | None) -> set[str]:
+    """The decimal marks that some cell of the column uses beyond doubt."""
+    if cells is None:
+        dotted = (cell for cell in column.cells if isinstance(cell, str) and "." in cell)
+        if column.cells.dtype == object and not all(map(_MAYBE_THOUSANDS.fullmatch, dotted)):
+            return {"."}
+        return set()
+    return {
+        "." if c.comma is None else "," for c in cells if (c.point is None) != (c.comma is None)
+    }
+
+
+def _cells(column: Column) -> list[_Cell]:
+    """The distinct cells, parsed."""
+    codes = column.distinct[0]
+    cells = []
+    for position in np.unique(codes, return_index=True)[1]:
+        raw = column.cells[position]
+        if isinstance(raw, date | time | timedelta) and not pd.isna(raw):
+            column.fail(position, "it is a date or a duration. Give a number, such as hours.")
+        typed = is_number(raw) or isinstance(raw, Decimal)
+        cell = _Cell(float(raw), float(raw)) if typed else _parse(text_of(raw))
+        if cell is None:
+            column.fail(position, "it is not a number. Correct the cell, or delete the row.")
+        cells.append(cell)
+    return cells
+
+
+def _parse(text: str) -> _Cell | None:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+    if text.lower() in MISSING:
+        return _Cell(np.nan, np.nan)
+    if text.lower().lstrip("+") in ("inf", "infinity", "∞"):
+        return _Cell(np.inf, np.inf)
+    match = _CELL.fullmatch(text) if len(text) < 100 else None
+    if match is None:
+        return None
+    point, comma = (
+        float(
+            (match["sign"] or "")
+            + re.sub(rf"[^\d{mark}]", "", match["digits"]).replace(",", ".")
+            + (match["power"] or "")
+        )
+        if pattern.fullmatch(match["digits"])
+        else None
+        for mark, pattern in _WITH_DECIMAL.items()
+    )
+    if match["power"] and point is not None and comma is not None and point != comma:
+        point, comma = (point, None) if "." in match["digits"] else (None, comma)
+    above = bool(match["plus"] or match["late_plus"]) or (match["before"] or " ")[0] in ">≥"
+    below = (match["before"] or " ")[0] in "<≤"
+    if (point is None and comma is None) or (above and below):
+        return None
+    return _Cell(point, comma, ">" * above + "<" * below, match["unit"] or "")
+
+
+def _values(
+    table: Table, column: Column, cells: list[_Cell], marks: set[str], decimal: str | None
+) -> Floats:
+    codes, texts = column.distinct
+    point = np.array([cell.point for cell in cells], dtype=float)
+    comma = np.array([cell.comma for cell in cells], dtype=float)
+    doubtful = np.isfinite(point) & np.isfinite(comma) & (point != comma)
+    if decimal is not None:
+        column.refuse(
+            column.where((c.point if decimal == "." else c.comma) is None for c in cells),
+            f"it does not use the decimal {_MARK_NAMES[decimal]} that `decimal=` asks for.",
+        )
+    elif len(marks) == 1 and not (
+        # A comma-separated file comes from a program that writes decimal points.
+        table.separator == "," and marks == {","} and not _marks_shown(column, cells)
+    ):
+        (decimal,) = marks
+    elif doubtful.any():
+        commas = doubtful & np.array(["," in text for text in texts])
+        # Among tabs, 1.234 is a decimal unless it stands beside numbers such as 850.
+        points_trusted = table.separator == "," or (
+            table.separator not in (";", None) and not (point == comma).any()
+        )
+        unsettled = commas if points_trusted and not marks else doubtful
+        if unsettled.any():
+            first = int(unsettled.argmax())
+            column.fail(
+                int((codes == first).argmax()),
+                f"it could be {point[first]:g} or {comma[first]:g}. Say `decimal='.'` for the "
+                "first or `decimal=','` for the second.",
+            )
+        if table.separator != ",":
+            table.notes.append(
+                f"In {quoted(column.name)}, a point was read as a decimal mark; if it separates "
+                "thousands, say `decimal=','`."
+            )
+    chosen, other = (comma, point) if decimal == "," else (point, comma)
+    values: Floats = np.where(np.isnan(chosen), other, chosen)
+    changed = (
+        at for at, text in enumerate(texts) if "," in text or (decimal == "," and "." in text)
+    )
+    if (example := max(changed, key=lambda at: doubtful[at], default=None)) is not None:
+        table.notes.append(
+            f"In {quoted(column.name)}, {quoted(texts[example])} was read as "
+            f"{values[example]:.12g}."
+        )
+    return values[codes]
+
+
+def _unit(column: Column, cells: list[_Cell], *, is_time: bool) -> str | None:
+    """The one unit of the header and the cells. Nothing is ever converted."""
+    spell = time_unit_of if is_time else lambda unit: unit.replace("°", "").strip()
+    stated = spell(column.unit) if column.unit else None
+    units = [spell(cell.unit) for cell in cells]
+    if is_time:
+        column.refuse(
+            column.where(
+                bool(cell.unit) and folded(cell.unit).rstrip(".") not in TIME_UNITS and u != stated
+                for cell, u in zip(cells, units, strict=True)
+            ),
+            "only a unit of time, or + for a survivor, may follow the number.",
+        )
+    unit = stated or next(filter(None, units), None)
+    if unit and any(units):
+        column.refuse(
+            column.where(
+                folded(own) != folded(unit) and bool(own or (not stated and _is_finite(cell)))
+                for cell, own in zip(cells, units, strict=True)
+            ),
+            f"the column is in {quoted(unit)}. Give every row in the same unit.",
+        )
+    return unit
+
+
+def _is_finite(cell: _Cell) -> bool:
+    return cell.point is None or bool(np.isfinite(cell.point))
