@@ -1,0 +1,197 @@
+"""The maximum likelihood fit of one data set."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._checks import confidence_level, instance_of, one_of
+from .._display import Displayed
+from .._errors import NoEstimateError
+from .._types import Floats, Transform
+from ..data._columns import numbers, refuse_rows
+from ..data._life_data import LifeData
+from ..model._life import Life
+from ..model._model import Model
+from ..model._samples import samples_of
+from ..model._structure import Structure
+from ._diagnosis import why_no_estimate
+from ._estimates import SINGLE_TOLERANCE, Estimates, estimate
+from ._intervals import LIKELIHOOD_METHODS, likelihood_limits
+from ._predictions import Answer, Predicts
+from ._profile import Profiles
+from ._quantities import LOG, Quantities, reported
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit(Displayed, Predicts):
+    """A model fitted to data by maximum likelihood. Made by `fit`.
+
+    Attributes
+    ----------
+    model : Model
+    data : LifeData
+    """
+
+    model: Model
+    data: LifeData
+    _estimates: Estimates
+    _transform: Transform | None = None
+    _default_method = "profile"
+
+    def __post_init__(self) -> None:
+        vars(self)["_quantities"] = reported(self._structure, self._transform, self._centre)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Fit, (self.model, self.data, self._estimates, self._transform)
+
+    @property
+    def _structure(self) -> Structure:
+        return self._estimates.structure
+
+    @property
+    def _centre(self) -> Floats:
+        return self._estimates.theta[0]
+
+    @property
+    def _reported(self) -> Quantities:
+        return vars(self)["_quantities"]
+
+    @property
+    def _names(self) -> pd.Index:
+        return pd.Index(self._reported.names, dtype=object)
+
+    @property
+    def params(self) -> pd.Series:
+        """The estimates."""
+        return pd.Series(self._reported.values(self._centre), self._names, name="estimate")
+
+    @property
+    def std_errors(self) -> pd.Series:
+        """The square roots of the diagonal of `covariance`."""
+        errors = self._reported.errors(self._estimates.theta, self._estimates.covariance)
+        return pd.Series(errors[0], self._names, name="std_error")
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """The inverse of the observed information."""
+        matrix = self._reported.covariance(self._estimates.theta, self._estimates.covariance)
+        return pd.DataFrame(matrix[0], self._names, self._names)
+
+    @property
+    def log_likelihood(self) -> float:
+        """The maximum, with no combinatorial constant."""
+        return float(self._estimates.value[0])
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, 2 k - 2 log L, for k parameters."""
+        return 2 * self._structure.size - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, k log n - 2 log L, with n the number of units."""
+        return self._structure.size * math.log(self.data.n_units) - 2 * self.log_likelihood
+
+    @property
+    def life(self) -> Life:
+        """The life distribution at the estimates, for values without bounds."""
+        return Life(self._structure, self._centre)
+
+    def transform(self, function: Transform) -> Fit:
+        """The same fit, reported in other quantities, such as a paper's own symbols.
+
+        Parameters
+        ----------
+        function : callable
+            Takes a mapping from the model's parameters to arrays, and returns a mapping
+            from new names to arrays. It must be smooth. Standard errors follow by the delta
+            method, and each kind of interval is worked out for the new quantities.
+
+        Examples
+        --------
+        >>> import palt_lib as palt
+        >>> fit = palt.fit(palt.Model("exponential"), palt.LifeData([1.0, 3.0, 8.0]))
+        >>> rate = fit.transform(lambda p: {"rate": 1 / p["scale"]})
+        >>> print(round(rate.params["rate"], 6))
+        0.25
+        """
+        return replace(self, _transform=function)
+
+    def intervals(self, level: float = 0.95, *, method: str = "profile") -> pd.DataFrame:
+        """Confidence intervals: a row for each parameter, with `lower` and `upper`.
+
+        Parameters
+        ----------
+        level : float
+        method : {"profile", "log-wald", "wald"}
+            ``"profile"`` inverts the likelihood-ratio test; an end that the data leave
+            open is 0 or infinite. ``"wald"`` is symmetric about the estimate, and can cross
+            0. ``"log-wald"`` is symmetric in the logarithm of a positive quantity (in
+            log(-log) of a reliability), and equals ``"wald"`` for any other.
+        """
+        return self.summary(level, method=method)[["lower", "upper"]]
+
+    def summary(self, level: float = 0.95, *, method: str = "profile") -> pd.DataFrame:
+        """Each parameter's `estimate` and `std_error`, with its `intervals`."""
+        answer = self._answer(self._reported, confidence_level(level), method)
+        return pd.DataFrame(answer._asdict(), self._names)
+
+    def profile(self, parameter: str, values: ArrayLike) -> pd.Series:
+        """The highest log-likelihood with `parameter` held at each of `values`."""
+        quantities = self._reported
+        which = quantities.names.index(one_of("parameter", parameter, quantities.names))
+        held = numbers("values", values)
+        logged = quantities.links[which] == LOG
+        valid = np.isfinite(held) & ((held > 0) | ~logged)
+        refuse_rows(~valid, "values", held, f"{parameter} cannot take that value.")
+        zeros = np.zeros(len(held), dtype=np.intp)
+        with np.errstate(all="ignore"):
+            profiles = Profiles(self._estimates, quantities, zeros, zeros + which)
+            roots = profiles.signed_roots(np.log(held) if logged else held)
+        index = pd.Index(held, name=parameter)
+        return pd.Series(self.log_likelihood - roots**2 / 2, index, name="log_likelihood")
+
+    def _answer(self, quantities: Quantities, level: float, method: str) -> Answer:
+        one_of("method", method, LIKELIHOOD_METHODS)
+        fitted = self._estimates
+        lower, upper = likelihood_limits(fitted, quantities, method, level)[0].T
+        errors = quantities.errors(fitted.theta, fitted.covariance)[0]
+        return Answer(quantities.values(self._centre), errors, lower, upper)
+
+    def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        note = f"Log-likelihood {self.log_likelihood:.4f}. Limits are 95% profile intervals."
+        return f"{self.model._title()}: fit to {self.data._headline()}", self.summary(), [note]
+
+
+def fit(model: Model, data: LifeData) -> Fit:
+    """Fit a model by maximum likelihood. No starting values are needed.
+
+    Raises
+    ------
+    NoEstimateError
+        If the likelihood has no finite maximum. The message says why.
+
+    Examples
+    --------
+    >>> import palt_lib as palt
+    >>> bulbs = palt.datasets.load("light_bulbs")
+    >>> fit = palt.fit(palt.Model("weibull"), bulbs)
+    >>> fit.params.round(3).to_dict()
+    {'scale': 114.806, 'acceleration': 1.724, 'shape': 1.395}
+    >>> b10 = fit.quantile(0.1)
+    >>> b10.lower < b10.estimate < b10.upper
+    True
+    """
+    instance_of("data", data, LifeData)
+    structure = Structure(model, data._histories, data.causes)
+    estimates = estimate(structure, samples_of(data), SINGLE_TOLERANCE)
+    if not estimates.exists[0]:
+        raise NoEstimateError(why_no_estimate(estimates, data))
+    return Fit(model, data, estimates)

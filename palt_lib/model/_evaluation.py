@@ -1,0 +1,74 @@
+"""The log-likelihood of one data set, in the parameters that the user knows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .._checks import instance_of
+from .._display import Displayed
+from .._errors import DataError
+from ..data._life_data import LifeData
+from ._likelihood import LogLikelihood
+from ._model import Model
+from ._samples import samples_of
+from ._structure import with_parameters
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Likelihood(Displayed):
+    """The log-likelihood at one point.
+
+    Attributes
+    ----------
+    value : float
+        With no combinatorial constant, as in R's ``survreg``.
+    score : pandas.Series
+        Its first derivatives.
+    information : pandas.DataFrame
+        The observed information: minus its second derivatives.
+    """
+
+    value: float
+    score: pd.Series
+    information: pd.DataFrame
+
+    def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        table = pd.concat([self.score, self.information], axis=1)
+        return f"Log-likelihood {self.value:.6f}: score and observed information", table, ()
+
+
+def likelihood(model: Model, data: LifeData, params: Mapping[str, float]) -> Likelihood:
+    """Evaluate the log-likelihood, its score and the observed information at `params`.
+
+    Examples
+    --------
+    >>> import palt_lib as palt
+    >>> data = palt.LifeData([1.0, 3.0])
+    >>> palt.likelihood(palt.Model("exponential"), data, {"scale": 1.0}).value
+    -4.0
+    """
+    instance_of("data", data, LifeData)
+    # `params` may name a cause by which no unit of this sample happened to fail.
+    structure, theta = with_parameters(model, data._histories, params, "params", data.causes)
+    positions = np.array([structure.cause_position(c) for c in data.causes] or [0], dtype=np.intp)
+    if structure.causes and not data.causes and data.failed.any():
+        raise DataError("`params` names causes, but the data have none. Give LifeData `cause=`.")
+    samples = samples_of(data, positions, len(structure.index))
+    with np.errstate(all="ignore"):
+        value, gradient, hessian = LogLikelihood(structure, samples).derivatives(theta[None])
+    values = structure.values(theta)
+    rates = np.divide(1.0, values, out=np.ones_like(values), where=structure.positive)
+    chain = np.linalg.inv(structure.unscale) * rates
+    score = gradient[0] @ chain
+    # A logarithm has a second derivative of its own, which matters away from the maximum.
+    information = np.diag(structure.positive * rates * score) - chain.T @ hessian[0] @ chain
+    names = list(structure.names)
+    return Likelihood(
+        float(value[0]),
+        pd.Series(score, names, name="score"),
+        pd.DataFrame(information, names, names),
+    )

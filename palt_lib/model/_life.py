@@ -1,0 +1,217 @@
+"""The life distribution that known parameters imply."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._checks import instance_of
+from .._display import Displayed, listing
+from .._errors import DataError
+from .._types import Floats, Ints, Label
+from ..data._columns import numbers, refuse_rows
+from ..data._histories import Histories, Stress, histories
+from ..data._steps import Steps
+from ._clock import Clock
+from ._model import FACTOR, Model
+from ._structure import Structure, with_parameters
+
+
+class HasStress(Protocol):
+    """A Plan or a LifeData."""
+
+    @property
+    def _histories(self) -> Histories: ...
+
+
+class Question(NamedTuple):
+    """Times or probabilities, each with the stress at which it is asked."""
+
+    clock: Clock
+    values: Floats
+    rows: Ints
+    shape: tuple[int, ...]
+
+    def answer(self, values: Floats) -> Any:
+        """In the shape of the question: a float for a single number."""
+        return np.reshape(values, self.shape) if self.shape else float(np.ravel(values)[0])
+
+
+def _question(structure: Structure, name: str, asked: ArrayLike, stress: Stress) -> Question:
+    parts = stress.values() if isinstance(stress, Mapping) else [stress]
+    shape = np.shape(asked)
+    if not shape:
+        shape = max((np.shape(np.asarray(part, dtype=object)) for part in parts), default=())
+    values = numbers(name, np.broadcast_to(asked, shape).ravel())
+    rows = np.arange(len(values))
+    if stress is None:
+        at = structure.coding.use_level().rows(np.zeros_like(rows))
+    else:
+        at = histories(stress, max(len(rows), 1))[0]
+    return Question(Clock(structure, at), values, rows, shape)
+
+
+def at_times(structure: Structure, time: ArrayLike, stress: Stress) -> Question:
+    question = _question(structure, "time", time, stress)
+    refuse_rows(~(question.values >= 0), "time", question.values, "it must be 0 or more.")
+    return question
+
+
+def at_probabilities(structure: Structure, p: ArrayLike, stress: Stress) -> Question:
+    question = _question(structure, "p", p, stress)
+    inside = (question.values > 0) & (question.values < 1)
+    refuse_rows(~inside, "p", question.values, "it must lie between 0 and 1 (B10 is p = 0.1).")
+    return question
+
+
+def acting_causes(structure: Structure, cause: Any, without: Any) -> list[int]:
+    """The positions of `cause` alone, or of all causes but those in `without`."""
+    if cause is not None and without is not None:
+        raise DataError("Give `cause` or `without`, not both.")
+    if cause is not None:
+        return [structure.cause_position(cause)]
+    removed = [] if without is None else [without] if np.ndim(without) == 0 else without
+    positions = {structure.cause_position(label) for label in removed}
+    acting = [j for j in range(len(structure.index)) if j not in positions]
+    if not acting:
+        raise DataError(f"`without` removes every cause ({listing(structure.causes)}).")
+    return acting
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Life(Displayed):
+    """The life distribution at known parameters, under any stress. Made by `life`.
+
+    Each method takes a number or an array. `stress` is a level, a `Steps`, one of those for
+    each value, or a mapping for several stresses; with ``"factor"`` it defaults to the use
+    level. `cause` lets that cause act alone, and `without` removes causes.
+    """
+
+    _structure: Structure
+    _theta: Floats
+
+    @property
+    def params(self) -> pd.Series:
+        """The parameters."""
+        return pd.Series(self._structure.values(self._theta), list(self._structure.names))
+
+    def exposure(
+        self, time: ArrayLike, *, stress: Stress = None, cause: Label | None = None
+    ) -> Any:
+        """The exposure w(t) used up by `time`. Each cause has its own."""
+        causes = acting_causes(self._structure, cause, None)
+        if len(causes) > 1:
+            raise DataError(
+                f"Each cause has its own exposure. Give `cause=`, one of {listing(self._structure.causes)}."
+            )
+        return self._ask(Clock.exposure, at_times(self._structure, time, stress), causes[0])
+
+    def reliability(
+        self,
+        time: ArrayLike,
+        *,
+        stress: Stress = None,
+        cause: Label | None = None,
+        without: Any = None,
+    ) -> Any:
+        """The chance of surviving `time`."""
+        question = at_times(self._structure, time, stress)
+        causes = acting_causes(self._structure, cause, without)
+        return question.answer(np.exp(self._ask(Clock.log_reliability, question, causes)))
+
+    def hazard(
+        self,
+        time: ArrayLike,
+        *,
+        stress: Stress = None,
+        cause: Label | None = None,
+        without: Any = None,
+    ) -> Any:
+        """The failure rate among the units still running at `time`."""
+        causes = acting_causes(self._structure, cause, without)
+        return self._ask(Clock.hazard, at_times(self._structure, time, stress), causes)
+
+    def density(
+        self,
+        time: ArrayLike,
+        *,
+        stress: Stress = None,
+        cause: Label | None = None,
+        without: Any = None,
+    ) -> Any:
+        """The probability density of the time to failure."""
+        options = {"stress": stress, "cause": cause, "without": without}
+        surviving = self.reliability(time, **options)
+        return np.where(surviving > 0, self.hazard(time, **options), 0.0) * surviving
+
+    def quantile(
+        self,
+        p: ArrayLike,
+        *,
+        stress: Stress = None,
+        cause: Label | None = None,
+        without: Any = None,
+    ) -> Any:
+        """The time by which a share `p` has failed."""
+        causes = acting_causes(self._structure, cause, without)
+        return self._ask(Clock.quantile, at_probabilities(self._structure, p, stress), causes)
+
+    def cumulative_incidence(self, time: ArrayLike, *, cause: Label, stress: Stress = None) -> Any:
+        """The chance of failing from `cause` by `time`, while the other causes act too."""
+        position = self._structure.cause_position(cause)
+        return self._ask(Clock.incidence, at_times(self._structure, time, stress), position)
+
+    def _ask(self, method: Any, question: Question, causes: Any) -> Any:
+        with np.errstate(all="ignore"):
+            values = method(question.clock, self._theta, causes, question.rows, question.values)
+        return question.answer(values)
+
+    def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        return f"Life: {self._structure.model._title()}", self.params.to_frame("value"), ()
+
+
+def life(model: Model, params: Mapping[str, float], test: HasStress | None = None) -> Life:
+    """The life distribution of `model` at known parameters.
+
+    Parameters
+    ----------
+    model : Model
+    params : mapping
+        A value for each parameter.
+    test : Plan or LifeData, optional
+        Tells the ``"factor"`` relation which stress level each acceleration belongs to.
+        Without it, the accelerations belong to the later steps of a `Steps` with no levels.
+
+    Examples
+    --------
+    >>> import palt_lib as palt
+    >>> fan = palt.life(palt.Model("rayleigh"), {"scale": 2.0, "acceleration": 1.25})
+    >>> round(fan.quantile(0.1), 4)
+    0.9181
+    >>> fan.exposure(4.0, stress=palt.Steps([2.0]))
+    2.25
+    """
+    instance_of("model", model, Model)
+    if test is not None and not hasattr(test, "_histories"):
+        raise TypeError(f"`test` must be a Plan or a LifeData; got {type(test).__name__}.")
+    if test is None and model.life_stress != FACTOR:
+        return Life(*with_parameters(model, _no_levels(model), params, "params"))
+    tested = test._histories if test is not None else _numbered_steps(params)
+    return Life(*with_parameters(model, tested, params, "params"))
+
+
+def _numbered_steps(params: Any) -> Histories:
+    names = {str(name).partition("[")[0] for name in getattr(params, "keys", tuple)()}
+    changes = sum(name.startswith("acceleration") for name in names)
+    return histories(Steps(range(1, changes + 1)) if changes else None, 1)[0]
+
+
+def _no_levels(model: Model) -> Histories:
+    """A test with no levels at all, since a relation needs none."""
+    names = tuple(model.life_stress) if isinstance(model.life_stress, Mapping) else ("stress",)
+    return Histories(names, np.zeros((0, 1)), np.zeros((0, 1, len(names))), np.zeros(0, np.intp))
