@@ -3,6 +3,8 @@ project: Accelerated Life Testing
 author: the palt_lib contributors
 copyright: "2026"
 
+exclude_patterns: [".*", build, dist]
+
 repository:
   # The one place for the repository's address. Once it is set, each chapter
   # gets a button that opens it on Binder.
@@ -14,7 +16,7 @@ execute:
   execute_notebooks: force
   run_in_temp: true
   timeout: 600
-  stderr_output: remove-warn
+  stderr_output: warn
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
@@ -35,7 +37,7 @@ sphinx:
   local_extensions:
     palt_book: book/_ext
   config:
-    # Without this, Sphinx walks through .venv.
+    # Without this, Sphinx takes README.md and docs/ for pages.
     include_patterns: ["book/**"]
     language: en
     nb_execution_raise_on_error: true

@@ -9,7 +9,7 @@ import os
 import shutil
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -20,6 +20,14 @@ from playwright.sync_api import TimeoutError as BrowserTimeout
 
 DESKTOP, PHONE = 1280, 390
 MAX_PAGE_BYTES = 3_000_000
+
+
+def built_book() -> Path:
+    """The folder that PALT_SITE names, or else the one that `make book` writes."""
+    folder = Path(os.environ.get("PALT_SITE") or Path(__file__).parents[1] / "_build" / "html")
+    if not (folder / "index.html").exists():
+        raise FileNotFoundError(f"There is no built book in {folder}. Run `make book` first.")
+    return folder
 
 
 @contextmanager
@@ -44,6 +52,11 @@ def chromium() -> Iterator[Browser]:
 class _QuietHandler(http.server.SimpleHTTPRequestHandler):
     def log_message(self, *args: object) -> None:
         pass
+
+    def handle(self) -> None:
+        # A browser that leaves a page hangs up on whatever it was still loading.
+        with suppress(ConnectionError):
+            super().handle()
 
 
 @dataclass(frozen=True)

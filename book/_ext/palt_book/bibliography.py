@@ -17,13 +17,11 @@ from sphinx.application import Sphinx
 
 class KnownFacts(BaseStyle):
     default_label_style = "alpha"
-    default_sorting_style = "author_year_title"
+    default_sorting_style = "none"  # the order of references.bib
 
     def template(self, entry):
         authors = names("author", sep=", ", sep2=" and ", last_sep=" and ")
-        volume = join[
-            optional_field("volume"), optional["(", field("number"), ")"]
-        ]
+        volume = join[optional_field("volume"), optional["(", field("number"), ")"]]
         journal = join(sep=" ")[optional[tag("em")[field("journal")]], volume]
         doi = field("doi", raw=True)
         return join(sep=" ")[

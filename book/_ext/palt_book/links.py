@@ -12,9 +12,7 @@ from sphinx.util.nodes import make_refnode
 
 
 class LinksToLabels(SphinxPostTransform):
-    default_priority = (
-        8  # just before MyST's resolver, which warns of whatever is left
-    )
+    default_priority = 8  # just before MyST's resolver, which warns of whatever is left
 
     def run(self, **kwargs) -> None:
         anchors = self.anchors()
@@ -24,9 +22,7 @@ class LinksToLabels(SphinxPostTransform):
             if anchor and node["reftype"] == "myst" and node["refexplicit"]:
                 text = nodes.inline("", "", *node[0].children)
                 node.replace_self(
-                    make_refnode(
-                        self.app.builder, node["refdoc"], page, anchor, text
-                    )
+                    make_refnode(self.app.builder, node["refdoc"], page, anchor, text)
                 )
 
     def anchors(self) -> dict[tuple[str, str], str]:
@@ -35,17 +31,9 @@ class LinksToLabels(SphinxPostTransform):
         equations = self.env.get_domain("math").equations
         citations = self.env.get_domain("cite").citations
         return {
-            **{
-                (page, name): anchor for name, (page, anchor) in labels.items()
-            },
-            **{
-                (at[0], name): nodes.make_id(f"equation-{name}")
-                for name, at in equations.items()
-            },
-            **{
-                (c.bibliography_key.docname, c.key): c.citation_id
-                for c in citations
-            },
+            **{(page, name): anchor for name, (page, anchor) in labels.items()},
+            **{(at[0], name): nodes.make_id(f"equation-{name}") for name, at in equations.items()},
+            **{(c.bibliography_key.docname, c.key): c.citation_id for c in citations},
         }
 
 

@@ -1,5 +1,6 @@
 """What the web book needs beyond Jupyter Book's defaults."""
 
+import importlib
 import os
 import shutil
 from pathlib import Path
@@ -19,6 +20,8 @@ def prepare_kernels(app: Sphinx, config: Config) -> None:
     os.environ["PALT_WEB_EDITION"] = "1"
     # Another backend would leave the figures out of the pages.
     os.environ.pop("MPLBACKEND", None)
+    # On a new machine, the first chapter would otherwise warn that it builds the font cache.
+    importlib.import_module("matplotlib.font_manager")
 
 
 def add_launch_buttons(app: Sphinx, config: Config) -> None:
@@ -26,9 +29,7 @@ def add_launch_buttons(app: Sphinx, config: Config) -> None:
     options = config.html_theme_options
     if options.get("repository_url"):
         options["use_repository_button"] = True
-        options["launch_buttons"].update(
-            binderhub_url=BINDER, notebook_interface="jupyterlab"
-        )
+        options["launch_buttons"].update(binderhub_url=BINDER, notebook_interface="jupyterlab")
 
 
 def refuse_live_widgets(app: Sphinx, doctree: nodes.document) -> None:
@@ -42,27 +43,21 @@ def refuse_live_widgets(app: Sphinx, doctree: nodes.document) -> None:
             )
 
 
-def drop_unused_scripts(
-    app: Sphinx, page: str, template: str, context: dict, doctree
-) -> None:
+def drop_unused_scripts(app: Sphinx, page: str, template: str, context: dict, doctree) -> None:
     """Drop Thebe's scripts, which throw on every page, and the widgets', which need a CDN."""
 
     def is_unused(script) -> bool:
         text = f"{script.filename} {script.attributes.get('body', '')}".lower()
         return "thebe" in text or str(script.filename).startswith("https://")
 
-    context["script_files"] = [
-        s for s in context["script_files"] if not is_unused(s)
-    ]
+    context["script_files"] = [s for s in context["script_files"] if not is_unused(s)]
 
 
 def offer_clean_notebooks(app: Sphinx, error: Exception | None) -> None:
     """Make each page's download the notebook as committed, with no frames baked in."""
     if error is None and app.builder.format == "html":
         for copy in Path(app.outdir, "_sources").rglob("*.ipynb"):
-            source = Path(
-                app.srcdir, copy.relative_to(Path(app.outdir, "_sources"))
-            )
+            source = Path(app.srcdir, copy.relative_to(Path(app.outdir, "_sources")))
             if source.exists():
                 shutil.copyfile(source, copy)
 
