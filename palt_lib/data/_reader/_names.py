@@ -151,7 +151,7 @@ def heading(name: str) -> Heading:
     elif (match := _SUFFIXED.fullmatch(name)) or (
         (match := _LAST_WORD.fullmatch(name)) and folded(match[2]) in TIME_UNITS
     ):
-        readings.append((match[1], match[2]))
+        readings.insert(0, (match[1], match[2]))
     for stem, unit in readings:
         key = key_of(stem)
         if key == "t" and unit and key_of(unit) in ("c", "k", "f", "degc"):
@@ -161,7 +161,7 @@ def heading(name: str) -> Heading:
         if (match := _UNIT_AS_NAME.fullmatch(key)) and _names_a_duration(match[1]):
             own = TIME_UNITS[match[1]]
             return Heading(Kind.TIME, key, f"{own} ({unit})" if _scales(unit, own) else own)
-    return Heading(Kind.UNKNOWN, key_of(readings[0][0]), readings[0][1])
+    return Heading(Kind.UNKNOWN, key_of(readings[-1][0]), readings[-1][1])
 
 
 def _names_a_duration(word: str) -> bool:

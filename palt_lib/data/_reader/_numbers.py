@@ -27,7 +27,8 @@ _WITH_DECIMAL = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*)(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*)(,\d*)?"),
 }
-_MAYBE_THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*")
+# A mark that cannot separate thousands: not three digits after it, or 0 or four digits before.
+_SURE_DECIMAL = re.compile(r"[.,](?!\d{3}(?![\deE]))|(?<![\d])0?[.,]|\d{4}[.,]")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -38,6 +39,12 @@ class _Cell(NamedTuple):
     comma: float | None
     mark: str = ""  # ">" for still running, "<" for failed before
     unit: str = ""
+
+
+class _Plain(NamedTuple):
+    values: Floats
+    above: Bools
+    marks: set[str]
 
 
 @dataclass
@@ -56,52 +63,54 @@ def read_numbers(
 ) -> dict[Column, Numbers]:
     """Read the columns together, since one may show which decimal mark another uses."""
     columns = [*times, *others]
-    plain = {column: _plain(column, decimal) for column in columns}
+    plain = {column: _plain(table, column, decimal) for column in columns}
     cells = {column: _cells(column) for column in columns if plain[column] is None}
-    shown = {column: _marks_shown(column, cells.get(column)) for column in columns}
+    shown = {c: found.marks if (found := plain[c]) else _marks_shown(cells[c]) for c in columns}
     numbers = {}
     for column in columns:
-        if (values := plain[column]) is not None:
-            nowhere = np.zeros(len(values), dtype=bool)
+        if found := plain[column]:
+            values, above, below = found.values, found.above, np.zeros_like(found.above)
             unit = column.unit and (time_unit_of(column.unit) if column in times else column.unit)
-            numbers[column] = Numbers(column, values, nowhere, nowhere, unit)
-            continue
-        marks = shown[column] or set().union(*shown.values())
-        values = _values(table, column, cells[column], marks, decimal)
-        above, below = (column.where(c.mark == mark for c in cells[column]) for mark in "><")
+        else:
+            marks = shown[column] or set().union(*shown.values())
+            values = _values(table, column, cells[column], marks, decimal)
+            above, below = (column.where(c.mark == mark for c in cells[column]) for mark in "><")
+            unit = _unit(column, cells[column], is_time=column in times)
         if column not in times:
             column.refuse(above | below, "only a time can be marked as censored.")
-        unit = _unit(column, cells[column], is_time=column in times)
         numbers[column] = Numbers(column, values, above, below, unit)
     return numbers
 
 
-def _plain(column: Column, decimal: str | None) -> Floats | None:
-    """The values of a column that needs no thought, which spares a large file the patterns."""
+def _plain(table: Table, column: Column, decimal: str | None) -> _Plain | None:
+    """A column that needs no thought, read in bulk, which spares a large file the patterns."""
     cells = column.cells
     if cells.dtype != object:
-        return cells.astype(float)
-    if decimal == "," or pd.api.types.infer_dtype(cells, skipna=False) != "string":
+        return _Plain(cells.astype(float), np.zeros(len(cells), dtype=bool), set())
+    if pd.api.types.infer_dtype(cells, skipna=False) != "string":
         return None
+    text = "\n".join(cells)
+    marks = {mark for mark in _MARK_NAMES if mark in text}
+    if len(marks) > 1 or "_" in text or (decimal and marks - {decimal}):
+        return None
+    if marks and not _SURE_DECIMAL.search(text):
+        return None
+    parts = text.replace(",", ".").split("\n")
     try:
-        values = cells.astype(float)
+        values = np.array([float(part.removesuffix("+") if part else "nan") for part in parts])
     except ValueError:
         return None
-    if "_" in "".join(cells):
+    if len(values) != len(cells):
         return None
-    return values if _marks_shown(column, None) or not any("." in c for c in cells) else None
+    if "," in marks:
+        table.notes.append(f"In {quoted(column.name)}, a comma was read as the decimal mark.")
+    return _Plain(values, np.array([part.endswith("+") for part in parts]), marks)
 
 
-def _marks_shown(column: Column, cells: list[_Cell] | None) -> set[str]:
-    """The decimal marks that some cell of the column uses beyond doubt."""
-    if cells is None:
-        dotted = (cell for cell in column.cells if isinstance(cell, str) and "." in cell)
-        if column.cells.dtype == object and not all(map(_MAYBE_THOUSANDS.fullmatch, dotted)):
-            return {"."}
-        return set()
-    return {
-        "." if c.comma is None else "," for c in cells if (c.point is None) != (c.comma is None)
-    }
+def _marks_shown(cells: list[_Cell]) -> set[str]:
+    """The decimal marks that some cell uses beyond doubt."""
+    sure = (cell for cell in cells if (cell.point is None) != (cell.comma is None))
+    return {"." if cell.comma is None else "," for cell in sure}
 
 
 def _cells(column: Column) -> list[_Cell]:
@@ -162,7 +171,7 @@ def _values(
         )
     elif len(marks) == 1 and not (
         # A comma-separated file comes from a program that writes decimal points.
-        table.separator == "," and marks == {","} and not _marks_shown(column, cells)
+        table.separator == "," and marks == {","} and not _marks_shown(cells)
     ):
         (decimal,) = marks
     elif doubtful.any():

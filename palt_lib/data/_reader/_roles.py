@@ -171,7 +171,9 @@ def numbers_the_rows(column: Column) -> bool:
     values = pd.to_numeric(pd.Series(column.cells), errors="coerce").to_numpy(
         float, na_value=np.nan
     )
-    return len(values) > 2 and bool((np.diff(np.sort(values)) == 1).all())
+    if len(values) < 3 or not np.isfinite(values).all():
+        return False
+    return bool((np.diff(np.sort(values)) == 1).all())
 
 
 def _named_stress(pool: _Pool, stress: Any) -> Any:

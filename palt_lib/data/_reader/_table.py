@@ -1,7 +1,7 @@
 """Columns of raw cells that know their place in the file, and the search for the header."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NoReturn
@@ -49,7 +49,11 @@ class Column:
     @cached_property
     def distinct(self) -> tuple[Ints, list[str]]:
         """Each row's position in the list of distinct cells, and that list as text."""
-        codes, values = pd.factorize(self.cells, use_na_sentinel=False)
+        try:
+            codes, values = pd.factorize(self.cells, use_na_sentinel=False)
+        except TypeError:
+            self.refuse(~np.array([isinstance(c, Hashable) for c in self.cells]), "give one value.")
+            raise
         return codes, [text_of(value) for value in values]
 
     def where(self, flags: Iterable[bool]) -> Bools:
