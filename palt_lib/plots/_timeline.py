@@ -72,7 +72,9 @@ def _mark_ends(ax: Axes, data: LifeData, units: Ints, rows: Ints) -> None:
     for index, role, label in [*(kinds or [(0, "failure", "failed")]), (-1, "survivor", "running")]:
         if (chosen := cause == index).any():
             ax.plot(
-                time[chosen], units[chosen], **_style.points(role, label=label, markersize=size)
+                time[chosen],
+                units[chosen],
+                **_style.points(role, label=label, markersize=size, zorder=4),
             )
     if data.last_working is not None and (found := ~np.isnan(data.last_working[rows])).any():
         look = _style.line("failure", linewidth=size / 2, alpha=0.4, label="failed in here")

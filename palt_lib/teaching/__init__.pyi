@@ -4,6 +4,7 @@ from ._exercise import check as check
 from ._explorer import Control as Control
 from ._explorer import Explorer as Explorer
 from ._explorer import explore as explore
+from ._handout import hand_out as hand_out
 from ._upload import upload_explorer as upload_explorer
 from ._verdict import Verdict as Verdict
 from .campaign import Campaign as Campaign

@@ -51,7 +51,7 @@ censoring = Explorer(
     _draw_likelihood,
     controls={
         "n": Control("Fans on test, n", [10, 20, 40, 80], start=20),
-        "end": Control("End of the test (1,000 h)", [1, 3, 5, 7, 10, 15, 24], start=10),
+        "end": Control("End of the test (1,000 h)", [1, 3, 5, 10, 15, 24], start=10),
     },
     alt=(
         "Left: each fan's life as a line that ends in a failure or at the end of the test. "
