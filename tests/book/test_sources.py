@@ -22,7 +22,9 @@ def cells(path, kind):
 def test_table_of_contents_lists_every_page_once():
     files = [*BOOK.rglob("*.ipynb"), *BOOK.rglob("*.md")]
     files = [f for f in files if not any(p.startswith(".") for p in f.relative_to(BOOK).parts)]
-    assert sorted(map(source_of, toc_pages())) == sorted(files)
+    listed = [source_of(page) for page in toc_pages()]
+    assert set(listed) == set(files)
+    assert len(listed) == len(files)
 
 
 def test_every_chapter_has_solutions():

@@ -2,12 +2,16 @@
 
 import importlib
 import inspect
+import re
 from typing import ClassVar
 
 from docutils import nodes
 from docutils.parsers.rst import directives
 from sphinx.application import Sphinx
+from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
+
+LOGGER = logging.getLogger(__name__)
 
 
 class PublicNames(SphinxDirective):
@@ -19,12 +23,23 @@ class PublicNames(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         package = importlib.import_module(self.arguments[0])
         folders = self.options.get("defined-in", "").split()
-        entries = [f".. py:currentmodule:: {package.__name__}\n"]
+        things = {}
         for name in sorted(package.__all__, key=str.lower):
-            thing = getattr(package, name)
+            try:
+                thing = getattr(package, name)
+            except (ImportError, AttributeError) as error:
+                LOGGER.warning("%s.%s does not load: %s", package.__name__, name, error)
+                continue
             if not folders or folder_of(thing) in folders:
-                entries.append(entry(name, thing))
-        return self.parse_text_to_nodes("\n".join(entries))
+                things[name] = thing
+        names = sorted(things, key=lambda name: (is_error(things[name]), name[0].isupper()))
+        entries = [entry(name, things[name]) for name in names]
+        module = f".. py:currentmodule:: {package.__name__}\n"
+        return self.parse_text_to_nodes("\n".join([module, *entries]))
+
+
+def is_error(thing: object) -> bool:
+    return inspect.isclass(thing) and issubclass(thing, BaseException)
 
 
 def folder_of(thing: object) -> str | None:
@@ -35,7 +50,7 @@ def folder_of(thing: object) -> str | None:
 def entry(name: str, thing: object) -> str:
     if inspect.ismodule(thing):
         return f".. automodule:: {thing.__name__}\n   :members:\n"
-    if inspect.isclass(thing) and issubclass(thing, BaseException):
+    if is_error(thing):
         return f".. autoexception:: {name}\n   :show-inheritance:\n"
     if inspect.isclass(thing):
         return f".. autoclass:: {name}\n   :members:\n   :inherited-members: tuple\n"
@@ -44,5 +59,13 @@ def entry(name: str, thing: object) -> str:
     return f".. autodata:: {name}\n   :no-value:\n"
 
 
+def hide_private_constructor(app, what, name, thing, options, signature, returns):
+    """A result that the library builds has no constructor for a reader to call."""
+    if what == "class" and re.search(r"[( ]_\w", signature or ""):
+        return "", None
+    return None
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-signature", hide_private_constructor)
     app.add_directive("public-names", PublicNames)
