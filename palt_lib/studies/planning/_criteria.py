@@ -1,0 +1,138 @@
+"""What a plan is judged by: the variance of one quantity, or the determinant for all."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..._checks import is_number
+from ..._display import listing
+from ..._errors import DataError
+from ..._types import Floats, Label
+from ...data._histories import Stress
+from ...inference._quantities import LOG, Quantities, reported
+from ...model._life import acting_causes, at_probabilities
+from ...model._model import FACTOR
+from ...model._structure import Structure
+from ._scenario import Scenario
+
+CriterionName: TypeAlias = str | Callable[[dict[str, Floats]], Any]
+
+_FIRST = np.zeros((), dtype=np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Criterion:
+    """Linear combinations of theta: one, or for the determinant one for each parameter.
+
+    Positive quantities are held as logarithms, and `values` are what they are the logarithms of.
+    """
+
+    title: str
+    gradients: Floats  # (quantities, parameters)
+    values: Floats  # 1 for a quantity that is not held as a logarithm
+    positive: bool
+    joint: bool = False
+
+    def log_loss(self, covariance: Floats | None) -> float:
+        """Scaled so that twice the units lower it by log 2, whatever the criterion."""
+        if covariance is None:
+            return np.inf
+        spread = self.gradients @ covariance @ self.gradients.T
+        return float(np.linalg.slogdet(spread)[1]) / len(spread)
+
+    def variance(self, covariance: Floats, *, log: bool) -> float:
+        if log and not (self.positive or self.joint):
+            raise DataError(f"The {self.title} can be negative, so it has no logarithm.")
+        stretch = 0.0 if log else 2 * np.log(self.values).sum()
+        return float(np.exp(self.log_loss(covariance) * len(self.values) + stretch))
+
+
+def criterion_for(
+    scenario: Scenario, criterion: CriterionName, p: float, use_stress: Stress, cause: Label | None
+) -> Criterion:
+    structure, theta = scenario.structure, scenario.theta
+    if callable(criterion):
+        function = criterion
+        return _one(
+            reported(structure, lambda params: {"criterion": function(params)}, theta), theta
+        )
+    if not isinstance(criterion, str):
+        raise TypeError(f"`criterion` must be a name or a function; got {criterion!r}.")
+    if criterion == "quantile":
+        return _one(_quantile(structure, p, use_stress, cause), theta)
+    values = np.where(structure.positive, structure.values(theta), 1.0)
+    if criterion == "determinant":
+        return Criterion("determinant", structure.unscale, values, False, joint=True)
+    name = criterion
+    if cause is not None:
+        labelled = f"{criterion}[{structure.causes[structure.cause_position(cause)]}]"
+        name = labelled if labelled in structure.names else criterion
+    if name in structure.names:
+        at = [structure.names.index(name)]
+        return Criterion(name, structure.unscale[at], values[at], bool(structure.positive[at[0]]))
+    if criterion == "acceleration" and structure.model.life_stress != FACTOR:
+        return _acceleration(structure, theta, use_stress, cause)
+    raise DataError(
+        "`criterion` must be 'quantile', 'determinant', a function, or one of this test's "
+        f"parameters ({listing(structure.names, most=30)}); got {criterion!r}."
+    )
+
+
+def _one(quantities: Quantities, theta: Floats) -> Criterion:
+    gradient, positive = quantities.gradient(theta, _FIRST), bool(quantities.links[0] == LOG)
+    if not (np.isfinite(gradient).all() and gradient.any()):
+        raise DataError(
+            f"The {quantities.names[0]} must be finite and vary with the parameters at the "
+            "planning values. Check `criterion`, `use_stress` and `truth`."
+        )
+    values = quantities.values(theta) if positive else np.ones(1)
+    return Criterion(quantities.names[0], gradient[None], values, positive)
+
+
+def _quantile(
+    structure: Structure, p: float, use_stress: Stress, cause: Label | None
+) -> Quantities:
+    if use_stress is None and structure.model.life_stress != FACTOR:
+        raise DataError(
+            "A life-stress relation has no use level of its own. Give `use_stress=`, the stress "
+            "at which you want the quantile, or choose another `criterion`."
+        )
+    if not (is_number(p) and 0 < p < 1):
+        raise DataError(f"`p` must be one number between 0 and 1 (B10 is p = 0.1); got {p!r}.")
+    clock, causes = _at_use(structure, use_stress), acting_causes(structure, cause, None)
+
+    def linked(theta: Floats, which: Any) -> Floats:
+        return np.log(clock.quantile(theta, causes, which, np.array(p)))
+
+    return Quantities((f"{p:g} quantile at use",), np.array([LOG]), linked)
+
+
+def _at_use(structure: Structure, use_stress: Stress) -> Any:
+    question = at_probabilities(structure, 0.5, use_stress)
+    if len(question.rows) != 1:
+        raise DataError(f"`use_stress` must be one stress; got {len(question.rows)}.")
+    return question.clock
+
+
+def _acceleration(
+    structure: Structure, theta: Floats, use_stress: Stress, cause: Label | None
+) -> Criterion:
+    """The scale at use, or at the mildest level tested, over the scale at the harshest."""
+    index = structure.index[acting_causes(structure, cause, None), 1 : 1 + structure.slopes]
+    if (index != index[0]).any():
+        raise DataError(
+            "Each cause has its own acceleration. Give `cause=`, one of "
+            f"{listing(structure.causes)}."
+        )
+    tested = structure.design.reshape(-1, structure.slopes)
+    order = np.argsort(tested @ theta[index[0]], stable=True)
+    use = tested[order[-1]] if use_stress is None else _at_use(structure, use_stress).design[0, 0]
+    gradient = np.zeros(structure.size)
+    gradient[index[0]] = use - tested[order[0]]
+    if not gradient.any():
+        raise DataError("The plan has no stress harsher than at use, so nothing is accelerated.")
+    return Criterion("acceleration", gradient[None], np.exp([gradient @ theta]), True)

@@ -1,0 +1,138 @@
+"""A plan at its planning values, and when a large test that followed it would stop."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._checks import instance_of
+from ..._errors import DataError
+from ..._types import Floats, Ints
+from ...model._clock import Clock
+from ...model._model import Model
+from ...model._structure import Structure, with_parameters
+from ...plans._censoring import Censoring, Hybrid, Inspections, ProgressiveTypeII, TypeI, TypeII
+from ...plans._plan import Plan
+
+
+class Stops(NamedTuple):
+    """When units are taken off test, and the share of those running that each stop leaves.
+
+    The last stop leaves none, and is at infinity if the test waits for every failure.
+    """
+
+    times: Floats
+    kept: Floats
+    inspected: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """What a search may vary: the change times in `structure`, and `sizes`, whole or not.
+
+    A scheme that counts failures keeps the share of the units that it has in `plan`.
+    Call the methods within ``np.errstate(all="ignore")``.
+    """
+
+    plan: Plan
+    structure: Structure
+    theta: Floats
+    sizes: Floats  # (groups,)
+
+    @classmethod
+    def of(cls, model: Model, truth: Mapping[str, float], plan: Plan) -> Scenario:
+        instance_of("plan", plan, Plan)
+        structure, theta = with_parameters(model, plan._histories, truth, "truth")
+        scenario = cls(plan, structure, theta, np.array(plan._sizes, dtype=float))
+        with np.errstate(all="ignore"):
+            medians = scenario.quantile(scenario.groups, np.array(0.5))
+        if not ((medians > 1e-250) & (medians < 1e250)).all():
+            raise DataError(
+                "`truth` puts the median life beyond the range of numbers (1e-250 to 1e250) at "
+                "a stress of this plan. Check the parameters and the unit of the stress."
+            )
+        return scenario
+
+    def with_starts(self, starts: Floats) -> Scenario:
+        """The same test with other change times, as (histories, steps)."""
+        old = self.structure
+        test = replace(old.test, starts=starts)
+        return replace(self, structure=Structure(old.model, test, old.causes))
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock(self.structure, self.structure.test)
+
+    @property
+    def groups(self) -> Ints:
+        return np.arange(len(self.sizes))
+
+    @property
+    def causes(self) -> range:
+        return range(len(self.structure.index))
+
+    def log_reliability(self, group: Any, time: Floats) -> Floats:
+        return self.clock.log_reliability(self.theta, self.causes, group, time)
+
+    def quantile(self, group: Any, p: Floats) -> Floats:
+        return self.clock.quantile(self.theta, self.causes, group, np.clip(p, 1e-300, 1 - 2**-53))
+
+    @cached_property
+    def stops(self) -> list[Stops]:
+        """For each group."""
+        schemes = self.plan._schemes
+        if len(schemes) == 1:
+            return [self._stops(schemes[0][0], self.plan.n_units, self.groups)] * len(self.sizes)
+        return [
+            self._stops(scheme, units.stop - units.start, np.array([group]))
+            for group, (scheme, units) in enumerate(schemes)
+        ]
+
+    def _stops(self, scheme: Censoring | None, units: int, groups: Ints) -> Stops:
+        if isinstance(scheme, Inspections):
+            kept = np.append(np.ones(len(scheme.times) - 1), 0.0)
+            return Stops(np.array(scheme.times), kept, inspected=True)
+        if isinstance(scheme, ProgressiveTypeII):
+            removals = np.array(scheme.removals, dtype=float)
+            at_risk = units - np.cumsum(removals + 1) + removals + 1
+            # The product-limit estimate says which quantile each failure stands for.
+            failed = -np.expm1(np.cumsum(np.log1p(-1 / at_risk)))
+            at = np.append(np.flatnonzero(removals[:-1]), len(removals) - 1)
+            kept = np.append(1 - removals[at[:-1]] / (at_risk[at[:-1]] - 1), 0.0)
+            return Stops(self._pooled_quantile(groups, failed[at]), kept)
+        if isinstance(scheme, TypeII | Hybrid):
+            end = self._pooled_quantile(groups, np.array([scheme.failures / units]))[0]
+            if isinstance(scheme, Hybrid):
+                end = (min if scheme.stop == "first" else max)(end, scheme.end_time)
+        else:
+            end = scheme.end_time if isinstance(scheme, TypeI) else np.inf
+        return Stops(np.array([end]), np.zeros(1))
+
+    def _pooled_quantile(self, groups: Ints, p: Floats) -> Floats:
+        """When a share `p` of the units of `groups` together has failed."""
+        rows = groups[:, None]
+        each = np.atleast_2d(self.quantile(rows, p))
+        low, high = each.min(axis=0), each.max(axis=0)
+        shares = self.sizes[rows] / self.sizes[rows].sum()
+        done = (p >= 1) | (low == high)
+        time = np.sqrt(low) * np.sqrt(high)
+        # Newton's method for log F against log t, kept in its bracket.
+        for _ in range(200):
+            if done.all():
+                break
+            log_surviving = self.log_reliability(rows, time)
+            failed = -(shares * np.expm1(log_surviving)).sum(axis=0)
+            hazard = self.clock.hazard(self.theta, self.causes, rows, time)
+            density = np.nansum(shares * hazard * np.exp(log_surviving), axis=0)
+            miss = np.log(failed / p)
+            done |= np.abs(miss) < 1e-14
+            low, high = np.where(miss < 0, time, low), np.where(miss < 0, high, time)
+            guess = time * np.exp(-miss * failed / (time * density))
+            guess = np.where((guess > low) & (guess < high), guess, np.sqrt(low) * np.sqrt(high))
+            time = np.where(done, time, guess)
+            done |= high - low < 1e-14 * high
+        return np.where(p >= 1, np.inf, time)
