@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -19,7 +19,7 @@ from ...model._model import FACTOR
 from ...model._structure import Structure
 from ._scenario import Scenario
 
-CriterionName: TypeAlias = str | Callable[[dict[str, Floats]], Any]
+CriterionName: TypeAlias = str | Callable[[Mapping[str, Any]], Any]
 
 _FIRST = np.zeros((), dtype=np.intp)
 

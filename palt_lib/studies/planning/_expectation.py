@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._errors import NoEstimateError
 from ..._types import Floats, Ints
@@ -144,5 +145,5 @@ class Expectation:
         return Samples(at, exact[1:2], exact[2:3], exact[3:, None], intervals)
 
 
-def _table(*columns: Floats | float) -> Floats:
+def _table(*columns: ArrayLike) -> Floats:
     return np.array(np.broadcast_arrays(*columns), dtype=float)
