@@ -3,6 +3,7 @@
 from ._abbreviation import abbreviate, spell_out
 from ._compare import Comparison, compare
 from ._derivatives import information, score
+from ._distribution import distribution
 from ._engine_check import EngineCheck, Evaluation, check_engine
 from ._evaluate import evaluate
 from ._identities import Identities, check_identities
@@ -22,6 +23,7 @@ __all__ = [
     "check_identities",
     "compare",
     "differentiate",
+    "distribution",
     "evaluate",
     "information",
     "log_likelihood",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -18,6 +18,24 @@ SURVIVOR_TIME = sp.IndexedBase("c", positive=True)
 LAST_WORKING = sp.IndexedBase("l", positive=True)
 FOUND_FAILED = sp.IndexedBase("r", positive=True)
 _DURING = sp.Symbol("v", positive=True)
+
+
+class _Integral(sp.Integral):
+    """An integral between observed times. SymPy's general rules are ten times slower."""
+
+    @cached_property
+    def free_symbols(self) -> set[sp.Basic]:
+        return set(sp.Tuple(self.function, *self.limits[0]).free_symbols - {_DURING})
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        if self.limits[0].has(symbol):
+            return super()._eval_derivative(symbol)
+        return self.func(_slope(self.function, symbol), *self.limits)
+
+
+@lru_cache(maxsize=256)
+def _slope(integrand: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    return integrand.diff(symbol)
 
 
 def count(letter: str, *indices: int) -> sp.Symbol:
@@ -164,7 +182,7 @@ class Design:
         edges = [start, *(self.change_times[k - 1] for k in steps[:-1]), stop]
         return sp.Add(
             *(
-                sp.Integral(
+                _Integral(
                     sp.exp(self._log_hazard(_DURING, k, cause)) * self._survival(_DURING, k),
                     (_DURING, edges[place], edges[place + 1]),
                 )
