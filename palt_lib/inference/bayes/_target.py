@@ -1,0 +1,122 @@
+"""The log posterior of a batch of samples, and its summit."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._types import Bools, Floats, Ints
+from ...model._kernel import Derivatives
+from ...model._likelihood import LogLikelihood
+from .._estimates import Estimates, search_limits
+from .._linalg import invert_positive
+from .._solver import maximize
+from .._start import starting_values
+from ._joint_prior import JointPrior
+
+_STEP = 1e-4
+_LARGEST_VARIANCE = 1e6  # in theta: more is rounding error in a flat direction
+_FIRST_VARIANCE = 0.1  # where there is no summit to give one
+
+
+class LogPosterior:
+    """Call within ``np.errstate(all="ignore")``."""
+
+    def __init__(self, likelihood: LogLikelihood, prior: JointPrior) -> None:
+        self.likelihood, self.prior, self.structure = likelihood, prior, likelihood.structure
+
+    def log_likelihood(self, theta: Floats, rows: Ints) -> Floats:
+        """`theta` is (rows, ..., parameters): any number of points for each named sample."""
+        points = theta.reshape(-1, theta.shape[-1])
+        single = len(self.likelihood.samples) == 1
+        owners = None if single else np.repeat(rows, len(points) // len(rows))
+        return self.likelihood.value(points, owners).reshape(theta.shape[:-1])
+
+    def value(self, theta: Floats, rows: Ints) -> Floats:
+        """As `log_likelihood`, with the prior; -inf wherever the arithmetic fails."""
+        value = self.log_likelihood(theta, rows)
+        if not self.prior.is_flat:
+            value += self.prior.log_density(theta.reshape(-1, theta.shape[-1])).reshape(value.shape)
+        return np.where(value < np.inf, value, -np.inf)
+
+
+class Summit(NamedTuple):
+    """A normal approximation to each posterior. Without `found`, only a place to start."""
+
+    theta: Floats
+    covariance: Floats
+    found: Bools
+    drift: Floats  # how far the search moved
+
+
+def summit(target: LogPosterior, fitted: Estimates) -> Summit:
+    likelihood, prior = target.likelihood, target.prior
+    if prior.is_flat and fitted.exists.all():
+        return Summit(fitted.theta, fitted.covariance, fitted.exists, fitted.drift)
+
+    def objective(theta: Floats, rows: Ints) -> Derivatives:
+        parts = likelihood.derivatives(theta, rows), _prior_derivatives(prior, theta)
+        return Derivatives(*(first + second for first, second in zip(*parts, strict=True)))
+
+    start = _start(target, fitted)
+    end = maximize(objective, start, tolerance=1e-4, limits=search_limits(target.structure))
+    covariance, concave = invert_positive(-end.hessian)
+    # The prior's differences are too rough for the solver's own test of convergence.
+    gradient = objective(end.theta, np.arange(len(start))).gradient
+    found = concave & (np.einsum("bp,bpq,bq->b", gradient, covariance, gradient) < 0.01)
+    found &= covariance.trace(axis1=1, axis2=2) < _LARGEST_VARIANCE
+    if prior.is_flat:
+        found = fitted.exists
+    return Summit(
+        np.where(found[:, None], end.theta, start),
+        np.where(found[:, None, None], covariance, _FIRST_VARIANCE * np.eye(start.shape[1])),
+        found,
+        end.theta - start,
+    )
+
+
+def rough_centre(fitted: Estimates) -> Floats:
+    """For each sample: its estimate, or else a scale of its longest time and all the rest 1."""
+    samples = fitted.likelihood.samples
+    longest = samples.time.max(axis=1, initial=0.0)
+    plain = np.zeros_like(fitted.theta)
+    plain[:, fitted.structure.index[:, 0]] = np.log(np.where(longest > 0, longest, 1.0))[:, None]
+    return np.where(fitted.exists[:, None], fitted.theta, plain)
+
+
+def _start(target: LogPosterior, fitted: Estimates) -> Floats:
+    """The best of a few guesses from the data and from the prior, all within its support."""
+    prior, guesses = target.prior, [rough_centre(fitted)]
+    if not fitted.exists.all() and target.likelihood.samples.time.size:
+        guess = starting_values(target.likelihood)
+        guesses.append(np.where(np.isfinite(guess), guess, guesses[0]))
+    points = np.stack(guesses, axis=1)
+    if prior.proper.any():
+        linked = prior.linked(points)
+        # A prior that is cut off at 0 may have its median, or more, beyond the cut.
+        low, middle, high = (prior.linked_quantile(p) for p in (0.02, 0.5, 0.98))
+        inside = np.where(linked < prior.low + 10 * _STEP, low, linked)
+        inside = np.where(linked > prior.high - 10 * _STEP, np.fmax(high, -1e300), inside)
+        inside = np.where(np.isfinite(inside) & (inside > -1e300), inside, prior.high - 1)
+        central = np.where(np.isfinite(middle), middle, inside)
+        points = np.concatenate([prior.move(points, to) for to in (inside, central)], axis=1)
+    rows = np.arange(len(points))
+    return points[rows, target.value(points, rows).argmax(axis=1)]
+
+
+def _prior_derivatives(prior: JointPrior, theta: Floats) -> Derivatives:
+    """By differences, with a barrier that keeps the summit off the ends of a support."""
+
+    def fenced(points: Floats) -> Floats:
+        linked = prior.linked(points)
+        gaps = np.concatenate([linked - prior.low, prior.high - linked], axis=-1)
+        fences = np.isfinite(np.concatenate([prior.low, prior.high]))
+        return prior.log_density(points) + np.log(-np.expm1(-gaps[..., fences])).sum(axis=-1)
+
+    steps = _STEP / 2 * np.eye(theta.shape[1])
+    plus, minus = steps[:, None] + steps, steps[:, None] - steps
+    corners = fenced(theta[:, None, None, None] + np.stack([plus, -plus, minus, -minus]))
+    up, down, across, back = corners.swapaxes(0, 1)
+    gradient = (up - down).diagonal(axis1=1, axis2=2) / (2 * _STEP)
+    return Derivatives(across[:, 0, 0], gradient, (up + down - across - back) / _STEP**2)
