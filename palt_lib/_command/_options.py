@@ -1,0 +1,170 @@
+"""The command's options. Nothing slow is imported here, so that help comes at once."""
+
+import argparse
+from pathlib import Path
+from typing import NoReturn
+
+from .. import __version__
+
+_EXAMPLES = """examples:
+  palt fit bulbs.csv --change-times 96 --levels 2.25 2.44 --life-stress power --use-stress 2
+  palt fit motors.xlsx --distribution lognormal --life-stress arrhenius-celsius --use-stress 130
+"""
+
+# The options of read_data that have a flag of the same name.
+READING = (
+    *("time", "failed", "count", "cause", "last_working", "ignore", "failed_value"),
+    *("all_failed", "time_unit", "sheet", "decimal", "encoding"),
+)
+_FLAGGED = {
+    *READING,
+    *("stress", "distribution", "change_times", "levels", "life_stress", "use_stress"),
+    *("shared", "workers", "output"),
+}
+
+
+class UsageError(Exception):
+    """The command line itself is wrong."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}. See '{self.prog} --help'.")
+
+
+def as_flag(name: str, value: str | None) -> str | None:
+    """How the command line spells a Python option, if it has one."""
+    if name == "paper":
+        return "PAPER"
+    if name not in _FLAGGED:
+        return None
+    return f"--{name.replace('_', '-')}" + (f" {value}" if value else "")
+
+
+def _confidence(text: str) -> float:
+    try:
+        if 0 < float(text) < 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"must lie between 0 and 1, such as 0.95; got {text!r}")
+
+
+def _workers(text: str) -> int:
+    if text != "-1" and (not text.isdecimal() or int(text) < 1):
+        raise argparse.ArgumentTypeError(f"must be at least 1, or -1 for all cores; got {text!r}")
+    return int(text)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(prog="palt", description="Accelerated life testing.")
+    top.add_argument("--version", action="version", version=f"palt {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="{fit,reproduce}")
+
+    summary = "fit a life model to a file, and estimate the B10 and median life in use"
+    fit = commands.add_parser(
+        "fit",
+        help=summary,
+        description=summary[0].upper() + summary[1:] + ".",
+        usage="%(prog)s FILE [options]",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    fit.add_argument("file", metavar="FILE", help="a CSV, TSV or xlsx file; - for standard input")
+    _add_model_options(fit)
+    _add_output_options(fit)
+    _add_reading_options(fit)
+
+    summary = "run the papers' studies again, and compare them with the printed values"
+    reproduce = commands.add_parser(
+        "reproduce", help=summary, description=summary.capitalize() + ".", allow_abbrev=False
+    )
+    add = reproduce.add_argument
+    add("paper", nargs="?", metavar="PAPER", help="one paper, such as chandra_khan (default: all)")
+    add(
+        "--output",
+        type=Path,
+        default=Path("palt-ledger"),
+        metavar="DIR",
+        help="the folder for the results (default: ./palt-ledger)",
+    )
+    add("--workers", type=_workers, metavar="N", help="processes to use; -1 for all cores")
+    return top
+
+
+def _add_model_options(fit: argparse.ArgumentParser) -> None:
+    add = fit.add_argument_group("the test and the model").add_argument
+    add(
+        "--distribution",
+        type=str.lower,
+        default="weibull",
+        metavar="D",
+        help="exponential, rayleigh, weibull (default), lognormal or loglogistic",
+    )
+    add("--change-times", type=float, nargs="+", metavar="T", help="when the stress changed")
+    add("--levels", type=float, nargs="+", metavar="S", help="the stress in each step")
+    add(
+        "--life-stress",
+        action="append",
+        metavar="R",
+        help="factor (default), loglinear, power, arrhenius-celsius or arrhenius-kelvin; "
+        "for two stresses, NAME=R,NAME=R",
+    )
+    add(
+        "--use-stress",
+        action="append",
+        metavar="S",
+        help="the stress in use; for two stresses, NAME=S,NAME=S",
+    )
+    add(
+        "--shared",
+        action="append",
+        default=[],
+        metavar="PARAMETER",
+        help="give all causes one value of this parameter; may be repeated",
+    )
+
+
+def _add_output_options(fit: argparse.ArgumentParser) -> None:
+    add = fit.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print strict JSON; an infinite limit is null")
+    add("--plot", type=Path, metavar="FILE", help="save a figure, as .png, .pdf or .svg")
+    add("--confidence", type=_confidence, default=0.95, metavar="C", help="default: 0.95")
+    add(
+        "--method",
+        choices=("profile", "log-wald", "wald"),
+        default="profile",
+        help="the kind of interval (default: profile)",
+    )
+
+
+def _add_reading_options(fit: argparse.ArgumentParser) -> None:
+    add = fit.add_argument_group("reading the file, where it is not clear by itself").add_argument
+    for flag, holds in (
+        ("--time", "times"),
+        ("--failed", "status"),
+        ("--count", "number of units in each row"),
+        ("--cause", "causes of failure"),
+        ("--last-working", "times at which inspected units were last seen working"),
+    ):
+        add(flag, metavar="COLUMN", help=f"the column of the {holds}")
+    add(
+        "--stress",
+        action="append",
+        metavar="COLUMN",
+        help="a column of constant stress; may be repeated",
+    )
+    add(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="leave a column out; may be repeated",
+    )
+    add("--failed-value", metavar="VALUE", help="the status that marks a failure")
+    add("--all-failed", action="store_true", help="there is no status because every unit failed")
+    add("--time-unit", metavar="UNIT", help="for tables and axes; times are never converted")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, '.' or ','")
+    add("--encoding", metavar="NAME", help="the code page of a text file, such as cp1251")
