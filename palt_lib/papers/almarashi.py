@@ -151,5 +151,6 @@ _PAPER = Paper(
     stated_replications=None,
     replications=UNSTATED_COUNT,
     assumptions="The paper gives no counts: we use 1,000 replications and 1,000 resamples. We "
-    "maximise the full likelihood, and count a test that ends before tau as having no estimate.",
+    "maximise the full likelihood, count a test that ends before tau as having no estimate, "
+    "and subtract the pivot's quantiles in bootstrap-t, as is usual.",
 )

@@ -10,12 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from .._checks import positive_number
+from .._checks import positive_number, whole_number
 from .._types import Seed
 from ..data._steps import Steps
+from ..inference.bayes import GammaPrior, Linex, ReciprocalPrior, SquaredError
 from ..model._model import Model
 from ..plans._censoring import TypeI
 from ..plans._plan import Plan
+from ..studies._bayes_method import Bayes
 from ._paper import LEDGER_SEED, Paper, Run
 from ._values import Values, of_estimates, of_intervals
 
@@ -31,7 +33,9 @@ credit = (
 model = Model("rayleigh")
 
 
-_DRAWS = 10_000
+_DRAWS, _LEAST_BURN_IN = 10_000, 500
+_PRIORS = {"noninformative": ReciprocalPrior(), "informative": GammaPrior(2.5, 5.5)}
+_LOSSES = {"squared": SquaredError(), "linex+0.5": Linex(0.5), "linex-0.5": Linex(-0.5)}
 
 
 def symbols(params: Mapping[str, Any]) -> dict[str, Any]:
@@ -86,7 +90,8 @@ def rerun(
     replications : int, optional
         By default 1,000, as in the ledger.
     draws : int
-        Kept from each chain, if a Bayes ``method`` is chosen. They take nearly all the time.
+        Kept from each sample's chain, if a Bayes ``method`` is chosen. They take nearly all
+        the time. The burn-in is a fifth as long, and at least 500.
     rng : int or numpy.random.Generator
         By default the ledger's seed.
     workers : int, optional
@@ -115,6 +120,19 @@ def _evaluate(run: Run, *, end_time: float, n: int, draws: int) -> Values:
     design = (model, truth(), plan(n=n, end_time=end_time), symbols)
     study = run.study(*design)
     values = of_estimates(study, "wald", "mle") | of_intervals(study, "wald", "wald", floor=0)
+    for name, prior in _PRIORS.items():
+        if any(method.startswith(name) for method in run.methods):
+            bayes = Bayes(
+                prior=prior,
+                losses=list(_LOSSES.values()),
+                chains=1,
+                draws=draws,
+                burn_in=max(whole_number("draws", draws) // 5, _LEAST_BURN_IN),
+            )
+            study = run.study(*design, methods=bayes)
+            for loss, method in zip(_LOSSES, study.methods, strict=True):
+                values |= of_estimates(study, method, f"{name} {loss}")
+            values |= of_intervals(study, study.methods[0], f"{name} hpd")
     return values
 
 
