@@ -55,7 +55,7 @@ def product_limit(record: Record, level: float = 0.95) -> pd.DataFrame:
         return _turnbull_table(record)
     ages, place = np.unique(record.age, return_inverse=True)
 
-    def total(chosen: Bools) -> Floats:
+    def total(chosen: Bools) -> np.ndarray:
         return np.bincount(place, record.count * chosen, len(ages))
 
     failures, all_failures = total(record.counted), total(record.failed)

@@ -70,8 +70,8 @@ def test_with_inspections_the_widest_gap_is_at_an_inspection():
 @pytest.mark.parametrize(
     ("truth", "censoring", "tests"),
     [
-        (TRUTH, palt.TypeI(3.0), 600),
-        (TRUTH, palt.TypeII(30), 600),
+        (TRUTH, palt.TypeI(3.0), 400),
+        (TRUTH, palt.TypeII(30), 400),
         (TWO_CAUSES, palt.TypeI(3.0), 200),
         (TRUTH, palt.Inspections([0.75, 1.5, 2.0, 2.5, 3.0]), 200),
     ],

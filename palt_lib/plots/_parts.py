@@ -1,0 +1,107 @@
+"""Pieces that several figures share."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from .._errors import DataError
+from .._types import Floats, Ints, Label
+from ..data._histories import Stress, histories
+from ..data._life_data import LifeData
+from ..inference._fit import Fit
+from ..inference._nonparametric import Record, groups, history_name
+from ..model._clock import Clock
+from ..model._life import acting_causes
+from . import _style
+
+_MOST_GROUPS = 12
+_MOST_POINTS = 400
+
+
+def named_groups(data: LifeData) -> list[tuple[str, Ints]]:
+    """Each stress history's label and rows; a lone history needs no label."""
+    found = groups(data)
+    if len(found) > _MOST_GROUPS:
+        raise DataError(
+            f"The units follow {len(found):,} stress levels or profiles, and this figure shows "
+            f"up to {_MOST_GROUPS}. plots.exposure_probability puts them all on one scale."
+        )
+    if len(found) == 1:
+        return [("", found[0][1])]
+    return [(_style.plain_text(history_name(data._histories, h)), rows) for h, rows in found]
+
+
+def stress_name(stress: Stress) -> str:
+    return _style.plain_text(history_name(histories(stress, 1)[0], 0))
+
+
+def stress_of_row(stress: Stress, row: int) -> Stress:
+    """One row's stress, in a form that holds for any number of rows."""
+    if isinstance(stress, Mapping):
+        return {name: stress_of_row(value, row) for name, value in stress.items()}
+    return stress[row] if isinstance(stress, np.ndarray) else stress
+
+
+def fitted_share(fit: Fit, cause: Label | None, rows: Any, time: Floats) -> Floats:
+    """The fitted chance of failure by `time`, under the stress that the data's `rows` met."""
+    causes = acting_causes(fit._structure, cause, None)
+    with np.errstate(all="ignore"):
+        clock = Clock(fit._structure, fit.data._histories)
+        return -np.expm1(clock.log_reliability(fit._centre, causes, rows, time))
+
+
+def change_times(data: LifeData, rows: Ints) -> Floats:
+    known = data._histories
+    starts = np.unique(known.starts[np.unique(known.index[rows]), 1:])
+    return starts[starts < data.time[rows].max()]
+
+
+def curve_times(data: LifeData, rows: Ints, points: int = 120) -> Floats:
+    """From 0 to the oldest unit, with the change times, at which a curve has its corners."""
+    return np.union1d(np.linspace(0, data.time[rows].max(), points), change_times(data, rows))
+
+
+def mark_changes(ax: Axes, times: Floats) -> None:
+    for number, time in enumerate(times):
+        ax.axvline(time, **_style.line("guide", label=None if number else "change of stress"))
+
+
+def thinned(size: int) -> Ints:
+    """Positions of the points to draw: both tails whole, and the middle evenly."""
+    tail = np.arange(min(size, _MOST_POINTS // 8))
+    middle = np.linspace(0, size - 1, min(size, _MOST_POINTS)).round().astype(np.intp)
+    return np.unique(np.concatenate([tail, middle, size - 1 - tail]))
+
+
+def log_axis(ax: Axes, which: Literal["x", "y"], low: float, high: float) -> None:
+    """A logarithmic axis with plain numbers."""
+    ax.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
+    axis, decades = getattr(ax, f"{which}axis"), np.log10(high / low)
+    steps = (1,) if decades > 3 else (1, 2, 5) if decades > 1 else (1, 1.5, 2, 3, 5, 7)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=9))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def cause_note(cause: Label | None) -> str:
+    return "" if cause is None else f", cause {_style.plain_text(cause, limit=20)} alone"
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:g}%"
+
+
+def kaplan_meier_bounds(ax: Axes, record: Record, table: pd.DataFrame, level: float) -> None:
+    if table["lower"].isna().all():
+        return
+    table = table.iloc[thinned(len(table))]
+    bounds = table["time"], 1 - table["upper"], 1 - table["lower"]
+    label = f"{percent(level)} pointwise bounds"
+    if np.isnan(record.last_working).all():
+        ax.fill_between(*bounds, step="post", **_style.area("failure", linewidth=0, label=label))
+    else:
+        ax.vlines(*bounds, **_style.line("failure", linewidth=1.1, label=label))
