@@ -87,6 +87,7 @@ def check_model(
     method: str = "profile",
     large_sample: int = 20_000,
     rng: Seed = None,
+    progress: bool | None = None,
 ) -> ModelCheck:
     """Check a model with your own distribution or life-stress relation.
 
@@ -116,6 +117,8 @@ def check_model(
         The interval, as in `study`.
     large_sample : int
     rng : int or numpy.random.Generator, optional
+    progress : bool, optional
+        As in `study`.
 
     Examples
     --------
@@ -131,7 +134,14 @@ def check_model(
     large_sample, level = whole_number("large_sample", large_sample), confidence_level(level)
     generator = np.random.default_rng(rng)
     small = study(
-        model, truth, plan, replications=replications, level=level, methods=method, rng=generator
+        model,
+        truth,
+        plan,
+        replications=replications,
+        level=level,
+        methods=method,
+        rng=generator,
+        progress=progress,
     )
     rows = [
         *_derivatives(model, truth, plan, generator),

@@ -1,6 +1,7 @@
 """Distributions from a formula, against scipy.stats, mpmath and the built-in Weibull."""
 
 import pickle
+from itertools import chain
 
 import mpmath
 import numpy as np
@@ -83,7 +84,7 @@ def test_both_tails_equal_mpmath_at_200_digits(name):
         family.log_density(u, shapes), expected[:, 1], rtol=1e-10, atol=1e-10
     )
     terms = family.terms(u, shapes, 1.0, 3.0)
-    assert np.isfinite([terms.du, terms.duu, *terms.ds, *terms.dus, *sum(terms.dss, [])]).all()
+    assert np.isfinite([terms.du, terms.duu, *terms.ds, *terms.dus, *chain(*terms.dss)]).all()
 
 
 @pytest.mark.parametrize("name", FAMILIES | CANCELLING)
@@ -200,3 +201,13 @@ def test_a_formula_that_is_no_survival_function_is_refused(formula, reason):
 def test_text_is_refused():
     with pytest.raises(TypeError, match="SymPy expression"):
         distribution("exp(-t)", t)
+
+
+def test_the_posterior_and_the_optimal_plan_are_unchanged(weibulls):
+    data = palt.simulate(weibulls[1], TRUTH, PLAN, rng=1)
+    prior = stats.lognorm(1.0, scale=2.0)
+    ours, theirs = (palt.posterior(m, data, prior=prior, draws=600, rng=1) for m in weibulls)
+    error = np.hypot(*(post.monte_carlo_errors()["median"] for post in (ours, theirs)))
+    assert (abs(ours.draws.median() - theirs.draws.median()) < 4 * error).all()
+    plans = (palt.optimal_plan(m, TRUTH, PLAN, criterion="acceleration") for m in weibulls)
+    same(*(best.plan.stress.change_times for best in plans), rtol=1e-4)
