@@ -79,5 +79,5 @@ def test_slider_changes_its_figure(browser, lab):
         before = figure.get_attribute("src")
         at_end = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
         handle.press("ArrowLeft" if at_end else "ArrowRight")
-        expect(figure).not_to_have_attribute("src", before, timeout=PATIENCE * 1000)
+        expect(figure).not_to_have_attribute("src", before, timeout=60_000)
         assert figure.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
