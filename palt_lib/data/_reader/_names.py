@@ -101,8 +101,9 @@ _KINDS: dict[str, Kind] = _by_spelling(
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\u200b\ufeff]")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[{](.*)[)\]}]\W*")
-_SUFFIXED = re.compile(r"(.+?)(?:\s*[/,]\s*|[ _]in[ _])([^,;]+)")
-_LAST_WORD = re.compile(r"(.+)[ _.-](\w+)")
+# 'Time, h' has a unit, but 'time,failed' is two names that were not split.
+_SUFFIXED = re.compile(r"(.+?)(?:\s*/\s*|,\s*(?=°)|[ _]in[ _])([^,;]+)")
+_LAST_WORD = re.compile(r"(.+)[ _.,-](\w+)")
 _UNIT_AS_NAME = re.compile(
     r"(?:test|operating|running|run|total|failure)?([a-z]{2,}?)(?:tofailure|ontest|run)?"
 )

@@ -34,6 +34,7 @@ _CODE = r"(\d|yes|no|true|false)"
 _WORD = r"((?:(?:not|no|right|still)[ -])?[a-z]+)"
 _CODE_FIRST = re.compile(rf"\b{_CODE} ?(?:=|:|-|if |for |means )? ?{_WORD}")
 _CODE_LAST = re.compile(rf"\b{_WORD} ?[=:] ?{_CODE}\b")
+_PLAIN_LEGEND = re.compile(r"1 ?= ?(?:yes|true)|0 ?= ?(?:no|false)\b|yes ?= ?1|no ?= ?0")
 _CODE_EQUALS = re.compile(rf"\b{_CODE} ?(?:=|means ) ?{_WORD}")
 
 
@@ -114,10 +115,8 @@ def _usual_meaning(table: Table, column: Column, codes: list[str]) -> dict[str, 
     yes_is_failure = {Kind.FAILED: True, Kind.CENSORED: False}.get(kind)
     if kind is Kind.UNKNOWN:
         yes_is_failure = _sense_of_name(column.name)
-    if any(
-        _WORDS.get(word) is not None for word in re.findall(r"\w\w+", folded(column.unit or ""))
-    ):
-        yes_is_failure = None  # the header explains its codes, so only that can be trusted
+    if _explains_its_codes(column):
+        yes_is_failure = None  # only the legend can be trusted
     for code in legend.keys() & answers.keys():
         yes_is_failure = legend[code] == answers[code]
     # Under a legend such as '2 = failed', the usual sense of 0 and 1 no longer holds.
@@ -145,9 +144,22 @@ def _sense_of_name(name: str) -> bool | None:
 def _legend(table: Table, column: Column) -> dict[str, bool]:
     """Codes that the file explains, as in 'Status (1 = censored)' or in a line above the header."""
     own, above = folded(f"{column.name} {column.below}"), folded(table.preamble)
-    pairs = [(code, word) for word, code in _CODE_LAST.findall(own)] or _CODE_FIRST.findall(own)
-    pairs = pairs or _CODE_EQUALS.findall(above)
-    return {code: _WORDS[key_of(word)] for code, word in pairs if key_of(word) in _WORDS}
+    readings = (
+        _CODE_EQUALS.findall(own),
+        [(code, word) for word, code in _CODE_LAST.findall(own)],
+        _CODE_FIRST.findall(own),
+        _CODE_EQUALS.findall(above),
+    )
+    for pairs in readings:
+        if legend := {code: _WORDS[key_of(word)] for code, word in pairs if key_of(word) in _WORDS}:
+            return legend
+    return {}
+
+
+def _explains_its_codes(column: Column) -> bool:
+    """Whether the header says more about its codes than that 1 is yes and 0 is no."""
+    aside = _PLAIN_LEGEND.sub("", folded(column.unit or column.name.partition(" ")[2]))
+    return "=" in aside or bool(column.unit and _WORDS.keys() & set(re.findall(r"\w\w+", aside)))
 
 
 def without_cause(column: Column, *, zero_too: bool) -> Bools:

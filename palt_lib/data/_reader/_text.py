@@ -29,6 +29,7 @@ from ._table import (
 _SEPARATORS = "\t;|,"  # of equally good ones, the first wins
 _HEAD_CHARACTERS = 1_000_000
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
+_WRAPPED = re.compile(r'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
 _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 Rows = list[list[str]]
@@ -44,7 +45,14 @@ def table_of_text(text: str, name: str, time: str | None) -> Table:
     separators = _SEPARATORS
     if declared := _DECLARED.match(text):
         separators, text = declared[1], text[declared.end() - 1 :]
-    separator, head, header = _layout(text[:_HEAD_CHARACTERS], separators, name, time)
+    try:
+        separator, head, header = _layout(text[:_HEAD_CHARACTERS], separators, name, time)
+    except DataError:
+        # A spreadsheet that opened a CSV file as one column saves each line in quotation marks.
+        text, wrapped = _WRAPPED.subn(lambda line: line[1].replace('""', '"'), text)
+        if not wrapped:
+            raise
+        separator, head, header = _layout(text[:_HEAD_CHARACTERS], separators, name, time)
     grid = _grid(text, separator, max(map(len, head)), lines, name)
     names = [""] if header is None else head[header]
     first = 0 if header is None else header + 1

@@ -10,16 +10,19 @@ from contextlib import closing
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..._checks import require_memory
 from ..._display import listing
 from ..._errors import DataError
-from ._names import folded, text_of
+from ._names import Kind, folded, heading, text_of
 from ._source import check_bytes, check_rows
 from ._table import HEAD_ROWS, Table, find_header, is_bare_list, no_header, quoted, table_of_grid
 
 # A number format that shows 60 as "60+".
 _SHOWS_PLUS = re.compile(r'[0#l]\\? ?(?:"\s*\+"|\\?\+)$')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_SHARED_BY_ROWS = (Kind.STRESS, Kind.CAUSE, Kind.FAILED, Kind.CENSORED)
 _ROWS_BETWEEN_CHECKS = 10_000
 
 
@@ -79,9 +82,33 @@ def _table(
         raise no_header(place, heads[title], time)
     with closing(_open(content, stored=False)) as formulas:
         grid = _grid(book[title], formulas[title], name)
-    return table_of_grid(
-        place, grid, [row[: grid.shape[1]] for row in heads[title]], headers[title]
-    )
+    head, header = [row[: grid.shape[1]] for row in heads[title]], headers[title]
+    filled = header is not None and _fill_merged(grid, header, _merged_ranges(content, book[title]))
+    table = table_of_grid(place, grid, head, header)
+    if filled:
+        table.notes.append("A merged cell was taken to apply to each of its rows.")
+    return table
+
+
+def _merged_ranges(content: bytes, page: Any) -> list[tuple[int, int, int, int]]:
+    """In its streaming mode openpyxl leaves these out, so they come from the sheet's XML."""
+    from openpyxl.utils import range_boundaries
+
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        found = _MERGED.findall(archive.read(page._worksheet_path))
+    return [range_boundaries(reference.decode()) for reference in found]
+
+
+def _fill_merged(grid: Any, header: int, ranges: list[tuple[int, int, int, int]]) -> bool:
+    """Copy a stress, status or cause down its merged rows. A merged count may be a total."""
+    occupied, filled = ~pd.isna(grid).all(axis=1), False
+    for left, top, _, bottom in ranges:
+        if header + 1 < top < min(bottom, len(grid)) and left <= grid.shape[1]:
+            column = grid[:, left - 1]
+            if heading(text_of(column[header])).kind in _SHARED_BY_ROWS:
+                column[top:bottom][occupied[top:bottom]] = column[top - 1]
+                filled = True
+    return filled
 
 
 def _named_sheet(titles: list[str], sheet: str | int, name: str) -> str:

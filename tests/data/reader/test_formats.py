@@ -97,6 +97,7 @@ LAYOUTS = {
     "padding": TEXT.replace(",", " , "),
     "capitals": TEXT.replace("time,failed,count,cause", "TIME,Failed,Qty,Failure_Mode"),
     "units in cells": TEXT.replace("480", "480 h").replace("time", "time [hrs]"),
+    "whole lines in quotation marks": "".join(f'"{line}"\n' for line in TEXT.split()),
     "code fence": f"```csv\n{TEXT}```\n",
     "remark of two lines": TEXT.replace("cause", "cause,remark").replace("ter", 'ter,"a\nb"'),
     "decomposed accent": TEXT.replace("ü", "u\u0308"),
@@ -106,6 +107,11 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layouts(layout):
     assert table(LAYOUTS[layout].encode()) == CLEAN
+
+
+def test_two_quoted_columns_are_not_one_with_decimal_commas():
+    read = table(b'"time,failed"\n"3,1"\n"5,0"')
+    assert (read["time"], read["failed"]) == ([3, 5], [True, False])
 
 
 def test_sources(tmp_path):
@@ -216,6 +222,14 @@ def test_a_plus_that_only_the_number_format_shows():
     book = workbook(data=[["time"], [12], [60]])
     book["data"]["A3"].number_format = '0"+"'
     assert table(saved(book)) == {"time": [12, 60], "failed": [True, False], "count": [1, 1]}
+
+
+def test_a_merged_cause_does_not_turn_failures_into_survivors():
+    book = workbook(data=[["time", "cause", "temp"], [1, "wear", 80], [2], [3, None, 60]])
+    for cells in ("B2:B3", "C2:C3"):
+        book["data"].merge_cells(cells)
+    read = table(saved(book))
+    assert (read["cause"], read["stress"]) == (["wear", "wear", None], [80, 80, 60])
 
 
 def test_formulas_give_their_stored_result_or_an_error():
