@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import sympy as sp
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
@@ -77,6 +78,24 @@ def test_inspections_give_the_multinomial_information(name, family):
     truth = dict(zip(["scale", "acceleration", "shape"], point, strict=True))
     found = palt.expected_information(palt.Model(name), truth, plan)
     assert_allclose(found, 10 * slopes / cells(*point) @ slopes.T, rtol=1e-6)
+
+
+def test_a_distribution_from_a_formula_matches_the_built_in_one():
+    t, shape = sp.symbols("t shape", positive=True)
+    own = palt.Model(palt.symbolic.distribution(1 / (1 + t**shape), t))
+    truth = {**TRUTH, "shape": 2.5}
+    assert_allclose(
+        palt.expected_information(own, truth, STEPPED),
+        palt.expected_information(palt.Model("loglogistic"), truth, STEPPED),
+        rtol=1e-8,
+    )
+
+
+def test_a_formula_with_no_inverse_matches_the_gamma_information():
+    # A gamma life with the known shape 2 has the information 2 about its log scale.
+    t = sp.Symbol("t", positive=True)
+    gamma = palt.Model(palt.symbolic.distribution((1 + t) * sp.exp(-t), t))
+    assert_allclose(palt.expected_information(gamma, {"scale": 1}, palt.Plan(n=1)), [[2]], 1e-7)
 
 
 def test_progressive_exponential_information_is_the_number_of_failures():
