@@ -47,7 +47,8 @@ def run(*command: object, cwd: Path) -> str:
         words, cwd=cwd, env=environment | {"MPLBACKEND": "Agg"}, capture_output=True, text=True
     )
     if result.returncode != 0:
-        sys.exit(f"FAILED: {' '.join(words)}\n{result.stdout}{result.stderr}")
+        output = re.sub(r"\x1b\[[\d;]*m", "", result.stdout + result.stderr)  # a kernel's colours
+        sys.exit(f"FAILED: {' '.join(words)}\n{output}")
     return result.stdout
 
 

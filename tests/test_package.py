@@ -92,6 +92,7 @@ def rank(name):
     """The place in LAYERS of a folder, a top-level module or a top-level public name."""
     if name in palt.__all__ and name not in LAYERS:
         name = getattr(palt, name).__module__.split(".")[1]
+    name = "cli" if name == "_command" else name
     return -1 if name.startswith("_") else LAYERS.index(name)
 
 
@@ -103,7 +104,7 @@ def test_imports_are_one_way():
             ours = [name for name in imports_of(path) if name.startswith("palt_lib.")]
             above = [name for name in ours if rank(name.split(".")[1]) > rank(folder)]
             upward += [f"{path.relative_to(PACKAGE)} imports {name}" for name in above]
-    assert upward == []
+    assert not upward, "\n".join(upward)
 
 
 def test_every_imported_library_is_declared():
