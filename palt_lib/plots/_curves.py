@@ -47,8 +47,8 @@ def reliability(
     level : float or None
         Of the band. None leaves it out.
     method : str, optional
-        How to bound it: by default ``"log-wald"`` for a fit and ``"percentile"`` for a
-        bootstrap, which are quick.
+        How to bound it: by default ``"log-wald"`` for a fit, ``"percentile"`` for a
+        bootstrap and ``"equal-tailed"`` for a posterior, which are quick and smooth.
     role, label
         The curve's look, as in `line`, and its name: for several curves on one `ax`.
     ax : Axes, optional
@@ -69,7 +69,7 @@ def reliability(
             raise DataError("`stress` must be one level or one Steps. Call again for each curve.")
         times = end * np.linspace(0, 1, 61) ** 1.5
     time = np.sort(numbers("times", times))
-    quick = {Fit: "log-wald", Bootstrap: "percentile"}.get(type(result))
+    quick = {Fit: "log-wald", Bootstrap: "percentile"}.get(type(result), "equal-tailed")
     bounded_at = 0.95 if level is None else level
     curve = result.reliability(time, level=bounded_at, method=method or quick, **asked)
     ax = _style.axes(ax)
@@ -137,7 +137,7 @@ def cdf(
     ax.set_ylim(bottom=0)
     ax.set_xlabel(_style.time_label(data.time_unit))
     ax.set_ylabel("Share failed" + _parts.cause_note(cause))
-    ax.legend(loc="best")
+    _parts.legend(ax, beside=len(named) > 1)
     return ax
 
 

@@ -115,7 +115,7 @@ def life_stress(
     _stress_axis(ax, name, relation, marked)
     converted = "" if units.age is fit.data.time else ", equivalent"
     ax.set_ylabel(_style.time_label(fit.data.time_unit) + converted + _parts.cause_note(cause))
-    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    _parts.legend(ax, beside=True)
     return ax
 
 

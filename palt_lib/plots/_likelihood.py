@@ -109,7 +109,7 @@ def contour(
     for level, dash in zip(wanted, dashes, strict=True):
         ax.plot([], [], **_style.line("fit", linestyle=dash, label=_parts.percent(level)))
     ax.plot(fit.params[x], fit.params[y], **_style.points("fit", label="estimate"))
-    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    _parts.legend(ax, beside=True)
     return ax
 
 

@@ -87,6 +87,14 @@ def log_axis(ax: Axes, which: Literal["x", "y"], low: float, high: float) -> Non
     axis.set_minor_formatter(NullFormatter())
 
 
+def legend(ax: Axes, *, beside: bool) -> None:
+    """Above a rising curve, or `beside` the axes when no corner is sure to be empty."""
+    if beside:
+        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    else:
+        ax.legend(loc="upper left")
+
+
 def cause_note(cause: Label | None) -> str:
     return "" if cause is None else f", cause {_style.plain_text(cause, limit=20)} alone"
 

@@ -84,8 +84,8 @@ def density(
     if margin > 0:
         grid = np.linspace(max(draws[0], lower - margin), min(draws[-1], upper + margin), 200)
         grid = np.union1d(grid, [lower, upper, *np.quantile(draws, np.linspace(0.01, 0.5, 30))])
-        # Evenly spaced order statistics carry the shape of all the draws at a fraction of the cost.
-        kept = draws[_spaced(len(draws), _MOST_STEPS)]
+        # Evenly spaced quantiles carry the shape of all the draws at a fraction of the cost.
+        kept = draws[_spaced(len(draws), _MOST_STEPS + 2)[1:-1]]
         if positive and draws[0] > 0:
             height = gaussian_kde(np.log(kept))(np.log(grid)) / grid
         else:

@@ -63,10 +63,7 @@ def probability(fit: Fit, *, cause: Label | None = None, ax: Axes | None = None)
     _rule_paper(ax, *_paper(fit, cause), everything["share"])
     ax.set_xlabel(_style.time_label(data.time_unit))
     ax.set_ylabel("Share failed" + _parts.cause_note(cause))
-    if len(groups) > 1:
-        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
-    else:
-        ax.legend(loc="upper left")
+    _parts.legend(ax, beside=len(groups) > 1)
     return ax
 
 
