@@ -84,7 +84,7 @@ class Report:
         panels = 1 if self.lives is None else 2
         by_level = len(self.fit.data._histories.starts) <= _MOST_LEVELS_DRAWN
         with mpl.rc_context(RC):
-            figure = Figure(figsize=(3 + 3 * panels, 3.8))
+            figure = Figure(figsize=(3 + 3.5 * panels, 3.8))
             axes = figure.subplots(1, panels, squeeze=False)[0]
             try:
                 (plots.probability if by_level else plots.exposure_probability)(
@@ -114,7 +114,7 @@ def analyse(
         if model.life_stress != FACTOR or not _relation_could_help(data):
             raise
         raise NoEstimateError(
-            f"{error} A relation between the levels, chosen with `life_stress=`, needs less."
+            f"{error} Or join the levels by a line with `life_stress=`, which needs failures at two."
         ) from None
     parameters = fitted.summary(level, method=method)
     test, cautions, lives = data._histories, [], None

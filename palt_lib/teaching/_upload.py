@@ -97,6 +97,7 @@ class _Form:
         self.fields = {name: _field(name) for name in _LABELS}
         self.upload = widgets.FileUpload(description="Choose a file", layout={"width": "12em"})
         self.view = widgets.HTML(_results(self.content, self.name, _EXAMPLE))
+        self.view.add_class("jp-RenderedHTMLCommon")  # JupyterLab's own look for tables
         reading = widgets.VBox([self.fields[name] for name in _READING])
         self.box = widgets.VBox(
             [

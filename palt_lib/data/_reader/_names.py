@@ -154,7 +154,7 @@ def heading(name: str) -> Heading:
     ):
         readings.insert(0, (match[1], match[2]))
     for stem, unit in readings:
-        key = key_of(stem)
+        key = "" if re.search(r"[,;|]\s*\w", stem) else key_of(stem)
         if key == "t" and unit and key_of(unit) in ("c", "k", "f", "degc"):
             return Heading(Kind.STRESS, "temperature", unit)
         if key in _KINDS:
