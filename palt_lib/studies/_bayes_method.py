@@ -147,7 +147,7 @@ class Bayes(Method):
             rows = proper[group]
             sampler = Chains(target, rows, top.theta[rows], top.covariance[rows], chains, generator)
             sampler.burn_in(burn_in)
-            theta = sampler.run(draws).theta.reshape(len(rows), chains * draws, -1)
+            theta = sampler.run(draws).theta.reshape(len(rows), -1, chains * draws)
             for part in _ranges(len(rows), _VALUES_SUMMARISED // each):
                 values, here = values_at(quantities, theta[part]), rows[part]
                 slow += int(_mixed_poorly(values).sum())

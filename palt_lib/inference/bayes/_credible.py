@@ -14,17 +14,17 @@ _VALUES_AT_ONCE = 20_000  # a cumulative incidence takes about 100 nodes for eac
 
 
 def values_at(quantities: Quantities, theta: Floats) -> Floats:
-    """(samples, draws, parameters) becomes (samples, quantities, draws)."""
+    """(samples, parameters, draws) becomes (samples, quantities, draws)."""
     if quantities.matrix is not None:
-        values = quantities.matrix @ theta.swapaxes(1, 2)
-        values += quantities.all_linked(np.zeros(theta.shape[2]))[:, None]
+        values = quantities.matrix @ theta
+        values += quantities.all_linked(np.zeros(theta.shape[1]))[:, None]
         for i in np.flatnonzero(quantities.links == LOG):
             np.exp(values[:, i], out=values[:, i])
         return values
-    points = theta.reshape(-1, theta.shape[2])
+    points = theta.swapaxes(1, 2).reshape(-1, theta.shape[1])
     pieces = np.array_split(points, math.ceil(len(points) * len(quantities) / _VALUES_AT_ONCE))
     values = np.concatenate([quantities.values(piece) for piece in pieces if len(piece)])
-    return np.ascontiguousarray(values.reshape(*theta.shape[:2], -1).swapaxes(1, 2))
+    return np.ascontiguousarray(values.reshape(len(theta), theta.shape[2], -1).swapaxes(1, 2))
 
 
 def credible_limits(values: Floats, level: float, method: str) -> Floats:

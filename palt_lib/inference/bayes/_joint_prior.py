@@ -38,7 +38,10 @@ class JointPrior:
     def linked(self, theta: Floats) -> Floats:
         if self.quantities.matrix is None:
             return self.quantities.all_linked(theta)
-        return theta @ self.quantities.matrix.T + self._offset
+        # By columns, so that each quantity's values lie together in memory.
+        linked = self.quantities.matrix @ theta.reshape(-1, theta.shape[-1]).T
+        linked += self._offset[:, None]
+        return linked.T.reshape(theta.shape)
 
     def linked_quantile(self, p: float) -> Floats:
         values = np.array([prior._quantile(np.array(p)) for prior in self.priors], dtype=float)

@@ -21,15 +21,15 @@ from ._target import LogPosterior
 
 _MOST_LINES = 400
 _MOST_LEVELS = 12
-_SHAPE_DISTANCES = np.array([14.0, 20.0])
+_SHAPE_DISTANCES = np.array([14.0, 17.0, 20.0])
 _WIDENINGS = np.geomspace(0.01, 16.0, 300)
 
 
 class ShapePaths(NamedTuple):
-    """Two far points on each of some paths, along which one shape runs to 0 or infinity."""
+    """Far points on each of some paths, along which one shape runs to 0 or infinity."""
 
-    theta: Floats  # (samples, paths, 2, parameters)
-    log_spread: Floats  # (samples, paths, 2): of the logarithm of life
+    theta: Floats  # (samples, paths, points, parameters)
+    log_spread: Floats  # (samples, paths, points): of the logarithm of life
     free: Floats  # (paths,): how many scales and slopes have only that spread to bound them
     shape: Ints  # (paths,): its position in theta
 
@@ -139,7 +139,7 @@ def shape_paths(target: LogPosterior, theta: Floats, rows: Ints) -> ShapePaths:
             free += 3 * [count]
             shapes += 3 * [position]
     if not points:
-        nothing = np.empty((len(theta), 0, 2, theta.shape[1]))
+        nothing = np.empty((len(theta), 0, len(_SHAPE_DISTANCES), theta.shape[1]))
         return ShapePaths(nothing, nothing[..., 0], np.empty(0), np.empty(0, dtype=np.intp))
     return ShapePaths(np.stack(points, 1), np.stack(spreads, 1), np.array(free), np.array(shapes))
 

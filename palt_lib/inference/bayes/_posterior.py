@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -24,7 +24,9 @@ from .._quantities import Quantities, reported
 from ._credible import CREDIBLE_METHODS, credible_limits, values_at
 from ._diagnostics import complaint, diagnose, error_of_mean, error_of_quantile, errors_of_limits
 from ._losses import InfiniteEstimateWarning, Loss, SquaredError, as_loss, unless_infinite
+from ._priors import Prior
 from ._tails import Tails
+from ._target import log_posterior
 
 _MEAN = SquaredError()
 _PREDICTIONS_AT_ONCE = 50
@@ -52,9 +54,28 @@ class Posterior(Displayed, Predicts):
     _: KW_ONLY
     _theta: Floats  # (chains, draws, parameters)
     _fitted: Estimates
-    _tails: Tails
-    _quantities: Quantities
+    _priors: Prior | dict[str, Prior]
+    _prior_transform: Transform | None
+    _transform: Transform | None
+    _summit: Floats  # (1, parameters)
     _default_method = "hpd"
+
+    def __post_init__(self) -> None:
+        self._quantities  # noqa: B018 (a faulty transform should fail here)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # What is cached holds closures, which do not pickle.
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @cached_property
+    def _quantities(self) -> Quantities:
+        return reported(self._structure, self._transform, self._summit[0])
+
+    @cached_property
+    def _tails(self) -> Tails:
+        with np.errstate(all="ignore"):
+            target = log_posterior(self._fitted, self._priors, self._prior_transform)
+            return Tails(target, np.zeros(1, dtype=np.intp), self._summit)
 
     @property
     def _structure(self) -> Structure:
@@ -91,7 +112,7 @@ class Posterior(Displayed, Predicts):
 
     def transform(self, function: Transform) -> Posterior:
         """The same draws in other quantities, as in ``Fit.transform``. The prior stays as it is."""
-        return replace(self, _quantities=reported(self._structure, function, self._centre))
+        return replace(self, _transform=function)
 
     def estimate(self, loss: Loss = _MEAN) -> pd.Series:
         """The Bayes estimates under a `SquaredError` or `Linex` loss.
@@ -175,7 +196,7 @@ class Posterior(Displayed, Predicts):
 
     def _pooled(self, quantities: Quantities) -> Floats:
         with np.errstate(all="ignore"):
-            return values_at(quantities, self._theta.reshape(1, -1, self._structure.size))[0]
+            return values_at(quantities, self._theta.reshape(-1, self._structure.size).T[None])[0]
 
     def _by_chain(self, values: Floats) -> Floats:
         return values.reshape(len(values), *self._theta.shape[:2])

@@ -15,15 +15,13 @@ from ...model._model import Model
 from ...model._samples import samples_of
 from ...model._structure import Structure
 from .._estimates import SINGLE_TOLERANCE, estimate
-from .._quantities import reported
 from ._diagnostics import ConvergenceWarning
 from ._improper import improper, why_improper
-from ._joint_prior import joint_prior
 from ._posterior import Posterior
 from ._priors import as_priors
 from ._sampler import Chains
 from ._tails import Tails
-from ._target import LogPosterior, rough_centre, summit
+from ._target import log_posterior, summit
 
 _WORKING_COPIES = 6  # of the draws, while they are ranked and summarised
 
@@ -86,6 +84,13 @@ def posterior(
     ConvergenceWarning
         If R-hat exceeds 1.01, or an effective sample size is below 400.
 
+    Notes
+    -----
+    Whether the posterior is proper, and an estimate finite, is decided from the log posterior far
+    out along the paths on which it falls most slowly. Shapes are followed one at a time, which
+    can miss a ridge in a formula with several: give those proper priors. Where in doubt, as for
+    a scale under a light-tailed prior on the shape, an expectation is called infinite.
+
     Examples
     --------
     >>> import palt_lib as palt
@@ -104,10 +109,9 @@ def posterior(
     structure = Structure(model, data._histories, data.causes)
     require_room(chains, draws, burn_in, structure.size)
     fitted = estimate(structure, samples_of(data), SINGLE_TOLERANCE)
-    near, rows = rough_centre(fitted)[0], np.zeros(1, dtype=np.intp)
-    quantities = reported(structure, transform, near)
+    rows = np.zeros(1, dtype=np.intp)
     with np.errstate(all="ignore"):
-        target = LogPosterior(fitted.likelihood, joint_prior(priors, structure, quantities, near))
+        target = log_posterior(fitted, priors, transform)
         top = summit(target, fitted)
         if target.value(top.theta, rows)[0] == -np.inf:
             raise NoEstimateError(
@@ -119,9 +123,17 @@ def posterior(
             raise NoEstimateError(why_improper(tails, top, data))
         sampler = Chains(target, rows, top.theta, top.covariance, chains, generator)
         sampler.burn_in(burn_in)
-        theta = sampler.run(draws).theta[0]
+        theta = np.ascontiguousarray(sampler.run(draws).theta[0].T)
     result = Posterior(
-        model, data, burn_in, _theta=theta, _fitted=fitted, _tails=tails, _quantities=quantities
+        model,
+        data,
+        burn_in,
+        _theta=theta,
+        _fitted=fitted,
+        _priors=priors,
+        _prior_transform=transform,
+        _transform=transform,
+        _summit=top.theta,
     )
     if fault := result._complaint():
         warnings.warn(fault, ConvergenceWarning, stacklevel=2)

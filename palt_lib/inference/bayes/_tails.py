@@ -59,7 +59,9 @@ class Tails:
     def level_shape_paths(self) -> Bools:
         if not self._has_shapes:
             return np.zeros((len(self.rows), 0), dtype=bool)
-        return _fails_to_fall(self._mass, 0.0)
+        # On its way to another family's, a likelihood may still be settling, ever more slowly.
+        before, last = np.moveaxis(np.abs(np.diff(self._mass, axis=2)), 2, 0)
+        return _fails_to_fall(self._mass, 0.0) | (last < np.minimum(before / 5, 2.0))
 
     def moment(self, quantities: Quantities, order: int) -> Floats:
         """(samples, quantities): 0 where the moment is finite, else inf, -inf, or NaN for both."""

@@ -6,17 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Bools, Floats, Ints
+from ..._types import Bools, Floats, Ints, Transform
 from ...model._kernel import Derivatives
 from ...model._likelihood import LogLikelihood
 from .._estimates import Estimates, search_limits
 from .._linalg import invert_positive
+from .._quantities import reported
 from .._solver import maximize
 from .._start import starting_values
-from ._joint_prior import JointPrior
+from ._joint_prior import JointPrior, joint_prior
+from ._priors import Prior
 
 _STEP = 1e-4
 _LARGEST_VARIANCE = 1e6  # in theta: more is rounding error in a flat direction
+_WIDEST_GUIDE = 20.0  # in a logarithm
 _FIRST_VARIANCE = 0.1  # where there is no summit to give one
 
 
@@ -37,8 +40,17 @@ class LogPosterior:
         """As `log_likelihood`, with the prior; -inf wherever the arithmetic fails."""
         value = self.log_likelihood(theta, rows)
         if not self.prior.is_flat:
-            value += self.prior.log_density(theta.reshape(-1, theta.shape[-1])).reshape(value.shape)
+            value += self.prior.log_density(theta)
         return np.where(value < np.inf, value, -np.inf)
+
+
+def log_posterior(
+    fitted: Estimates, prior: Prior | dict[str, Prior], transform: Transform | None
+) -> LogPosterior:
+    """Of one data set."""
+    structure, near = fitted.structure, rough_centre(fitted)[0]
+    asked = reported(structure, transform, near)
+    return LogPosterior(fitted.likelihood, joint_prior(prior, structure, asked, near))
 
 
 class Summit(NamedTuple):
@@ -94,12 +106,14 @@ def _start(target: LogPosterior, fitted: Estimates) -> Floats:
     points = np.stack(guesses, axis=1)
     if prior.proper.any():
         linked = prior.linked(points)
-        # A prior that is cut off at 0 may have its median, or more, beyond the cut.
         low, middle, high = (prior.linked_quantile(p) for p in (0.02, 0.5, 0.98))
+        # A prior that is cut off at 0 may lie almost wholly beyond the cut.
+        high = np.where(np.isfinite(high), high, prior.high - 1)
         inside = np.where(linked < prior.low + 10 * _STEP, low, linked)
-        inside = np.where(linked > prior.high - 10 * _STEP, np.fmax(high, -1e300), inside)
-        inside = np.where(np.isfinite(inside) & (inside > -1e300), inside, prior.high - 1)
-        central = np.where(np.isfinite(middle), middle, inside)
+        inside = np.where(linked > prior.high - 10 * _STEP, high, inside)
+        # The median of a very vague prior, such as a gamma of shape 0.001, is no guide.
+        guides = np.isfinite(middle) & (~prior.logged | (high - middle < _WIDEST_GUIDE))
+        central = np.where(guides, middle, inside)
         points = np.concatenate([prior.move(points, to) for to in (inside, central)], axis=1)
     rows = np.arange(len(points))
     return points[rows, target.value(points, rows).argmax(axis=1)]
