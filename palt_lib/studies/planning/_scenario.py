@@ -120,7 +120,9 @@ class Scenario:
         shares = self.sizes[rows] / self.sizes[rows].sum()
         done = (p >= 1) | (low == high)
         time = np.sqrt(low) * np.sqrt(high)
-        # Newton's method for log F against log t, kept in its bracket.
+        last_miss = np.full_like(time, np.inf)
+        # Newton's method for log F against log t. It can cycle at a change time, so halve the
+        # bracket whenever it stalls.
         for _ in range(200):
             if done.all():
                 break
@@ -132,7 +134,8 @@ class Scenario:
             done |= np.abs(miss) < 1e-14
             low, high = np.where(miss < 0, time, low), np.where(miss < 0, high, time)
             guess = time * np.exp(-miss * failed / (time * density))
-            guess = np.where((guess > low) & (guess < high), guess, np.sqrt(low) * np.sqrt(high))
-            time = np.where(done, time, guess)
+            trusted = (guess > low) & (guess < high) & (np.abs(miss) < last_miss / 2)
+            guess = np.where(trusted, guess, np.sqrt(low) * np.sqrt(high))
+            time, last_miss = np.where(done, time, guess), np.abs(miss)
             done |= high - low < 1e-14 * high
         return np.where(p >= 1, np.inf, time)

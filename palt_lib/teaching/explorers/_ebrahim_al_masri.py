@@ -63,6 +63,6 @@ change_time = Explorer(
     },
     alt=(
         "Forty fitted lines of log scale against temperature, one for each simulated test. "
-        "They bunch at the two tested temperatures and spread out towards 40 degrees."
+        "They bunch between the two tested temperatures and spread out towards 40 degrees."
     ),
 )

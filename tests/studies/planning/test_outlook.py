@@ -35,6 +35,16 @@ def test_groups_that_stop_together_share_one_end_time():
     assert_allclose(table["failures"], [20, 30], rtol=1e-10)
 
 
+def test_a_pooled_type_ii_test_expects_its_failures_wherever_it_stops():
+    model = palt.Model("weibull", life_stress="loglinear")
+    truth = {"intercept": 0.0, "slope": -4.0, "shape": 0.25}
+    stress = [palt.Steps([0.02], [0, 1]), palt.Steps([0.02], [-1, 1])]
+    for failures in range(5, 100, 5):
+        plan = palt.Plan(n=100, stress=stress, censoring=palt.TypeII(failures))
+        total = palt.expected_failures(model, truth, plan)["failures"].sum()
+        assert total == pytest.approx(failures, rel=1e-10)
+
+
 def test_an_exponential_test_has_no_estimate_when_a_step_is_empty():
     plan = palt.Plan(n=6, stress=palt.Steps([0.3]), censoring=palt.TypeI(0.6))
     truth = {"scale": 1.0, "acceleration": 2.0}
