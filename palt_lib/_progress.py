@@ -3,7 +3,7 @@
 import os
 import sys
 
-from tqdm import tqdm as Progress  # noqa: N812
+from tqdm import tqdm as Progress
 
 _PATIENCE_SECONDS = 3.0
 

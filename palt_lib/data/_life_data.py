@@ -158,7 +158,14 @@ class LifeData(Displayed):
         if not groups:
             return pd.DataFrame(columns).sum().to_frame("all units").T
         keys = [pd.Series(values, name=name) for name, values in groups.items()]
-        return pd.DataFrame(columns).groupby(keys).sum()
+        table = pd.DataFrame(columns).groupby(keys).sum()
+        known = self._histories
+        if len(known.starts) > 1 or "step" not in groups:
+            return table
+        # A step in which nothing happened is worth seeing.
+        steps = np.arange(1, known.starts.shape[1] + 1)
+        every_step = pd.DataFrame(dict(zip(groups, [steps, *known.levels[0].T], strict=False)))
+        return table.reindex(every_step.set_index(list(groups)).index, fill_value=0)
 
     def _stress_columns(self) -> dict[str, NDArray[Any]]:
         known = self._histories

@@ -10,7 +10,7 @@ from ..data._life_data import LifeData
 from ..model._coding import distinct_levels
 from ..model._structure import Structure
 from ._estimates import Estimates
-from ._start import empty_levels, possible_failures
+from ._existence import empty_levels, possible_failures
 
 
 def why_no_estimate(estimates: Estimates, data: LifeData) -> str:
@@ -99,7 +99,8 @@ def _runaway(structure: Structure, drift: Floats) -> str:
     far = np.flatnonzero(np.abs(moved) > max(5.0, np.abs(moved).max() / 3))
     advice = "More failures at each stress would settle it, or a model with fewer parameters."
     if not len(far):
-        return f"The likelihood is flat: these data cannot tell {listing(structure.names)} apart. {advice}"
+        names = listing(structure.names)
+        return f"The likelihood is flat: these data cannot tell {names} apart. {advice}"
     ends = [
         f"{structure.names[i]} runs to "
         + ("infinity" if moved[i] > 0 else "0" if structure.positive[i] else "minus infinity")

@@ -11,9 +11,10 @@ from ..model._kernel import Derivatives
 from ..model._likelihood import LogLikelihood
 from ..model._samples import Samples
 from ..model._structure import Structure
+from ._existence import hopeless, possible_failures
 from ._linalg import invert_positive
 from ._solver import Solution, maximize
-from ._start import hopeless, possible_failures, starting_values
+from ._start import FEW_FAILURES, starting_values
 
 # Estimates are good to the square of the tolerance, and standard errors to the tolerance.
 SINGLE_TOLERANCE, BATCH_TOLERANCE = 1e-8, 1e-5
@@ -58,7 +59,7 @@ def estimate(
             start = starting_values(likelihood)[rows]
             found = _climb(likelihood, rows, start, tolerance)
             if structure.is_shape.any():
-                _try_other_starts(likelihood, failures, rows, start, found, tolerance)
+                _try_other_shapes(likelihood, rows, start, found, tolerance)
             inverse, positive = invert_positive(-found.hessian)
             good = (
                 found.converged & positive & (inverse.trace(axis1=1, axis2=2) < _LARGEST_VARIANCE)
@@ -73,44 +74,49 @@ def estimate(
     return Estimates(likelihood, exists, theta, covariance, value, drift)
 
 
-def _climb(likelihood: LogLikelihood, rows: Ints, start: Floats, tolerance: float) -> Solution:
-    everyone = len(likelihood.samples)
+def _climb(
+    likelihood: LogLikelihood,
+    rows: Ints,
+    start: Floats,
+    tolerance: float,
+    held: Bools | None = None,
+) -> Solution:
+    """Search the samples `rows`, with the parameters `held` kept at their start."""
+    everyone = np.array_equal(rows, np.arange(len(likelihood.samples)))
 
     def objective(theta: Floats, active: Ints) -> Derivatives:
         # Slices of the samples cost no copying, so use them while all are in the search.
-        in_order = len(active) == len(rows) == everyone
-        return likelihood.derivatives(theta, None if in_order else rows[active])
+        in_order = everyone and len(active) == len(rows)
+        found = likelihood.derivatives(theta, None if in_order else rows[active])
+        if held is None:
+            return found
+        hessian = np.where(held | held[:, None], -np.eye(len(held)), found.hessian)
+        return Derivatives(found.value, np.where(held, 0.0, found.gradient), hessian)
 
-    return maximize(
-        objective, start, tolerance=tolerance, limits=search_limits(likelihood.structure)
-    )
+    limits = search_limits(likelihood.structure)
+    return maximize(objective, start, tolerance=tolerance, limits=limits)
 
 
-def _try_other_starts(
-    likelihood: LogLikelihood,
-    failures: Floats,
-    rows: Ints,
-    start: Floats,
-    found: Solution,
-    tolerance: float,
+def _try_other_shapes(
+    likelihood: LogLikelihood, rows: Ints, start: Floats, found: Solution, tolerance: float
 ) -> None:
     """Update `found` where a second summit is plausible and a higher one turns up.
 
     A free shape and an acceleration can each explain a rising failure rate. That leaves
-    rival summits when a step has hardly any failures to decide between them.
+    rival summits along a ridge when a step has hardly any failures to decide between them.
     """
     structure = likelihood.structure
     doubtful = ~found.converged
     if structure.design.shape[1] > 1:
-        doubtful |= (failures.sum(axis=2) < 3).any(axis=(0, 2))[rows]
+        failures = possible_failures(likelihood.samples, certain=True).sum(axis=2)
+        doubtful |= (failures < FEW_FAILURES).any(axis=(0, 2))[rows]
     if not doubtful.any():
         return
     again = np.flatnonzero(doubtful)
-    slopes = structure.index[:, 1 : 1 + structure.slopes].ravel()
-    for shift, slope_share in ((1.5, 0.0), (-1.5, 2.0)):
+    for shift in (-2.0, 2.0, -4.0, 4.0):
         other = start[again] + shift * structure.is_shape
-        other[:, slopes] *= slope_share
-        rival = _climb(likelihood, rows[again], other, tolerance)
+        on_ridge = _climb(likelihood, rows[again], other, 0.3, held=structure.is_shape)
+        rival = _climb(likelihood, rows[again], on_ridge.theta, tolerance)
         higher = rival.value > np.nan_to_num(found.value[again], nan=-np.inf) + 1e-7
         for kept, new in zip(found, rival, strict=True):
             kept[again[higher]] = new[higher]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -45,10 +46,8 @@ class Fit(Displayed, Predicts):
     _transform: Transform | None = None
     _default_method = "profile"
 
-    def __post_init__(self) -> None:
-        vars(self)["_quantities"] = reported(self._structure, self._transform, self._centre)
-
     def __reduce__(self) -> tuple[Any, ...]:
+        # Leaves out `_reported`, whose inner functions cannot be pickled.
         return Fit, (self.model, self.data, self._estimates, self._transform)
 
     @property
@@ -59,13 +58,13 @@ class Fit(Displayed, Predicts):
     def _centre(self) -> Floats:
         return self._estimates.theta[0]
 
-    @property
+    @cached_property
     def _reported(self) -> Quantities:
-        return vars(self)["_quantities"]
+        return reported(self._structure, self._transform, self._centre)
 
     @property
     def _names(self) -> pd.Index:
-        return pd.Index(self._reported.names, dtype=object)
+        return _index(self._reported.names).view()
 
     @property
     def params(self) -> pd.Series:
@@ -122,7 +121,9 @@ class Fit(Displayed, Predicts):
         >>> print(round(rate.params["rate"], 6))
         0.25
         """
-        return replace(self, _transform=function)
+        transformed = replace(self, _transform=function)
+        transformed._reported  # noqa: B018 (a faulty function should fail here, not later)
+        return transformed
 
     def intervals(self, level: float = 0.95, *, method: str = "profile") -> pd.DataFrame:
         """Confidence intervals: a row for each parameter, with `lower` and `upper`.
@@ -168,6 +169,12 @@ class Fit(Displayed, Predicts):
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         note = f"Log-likelihood {self.log_likelihood:.4f}. Limits are 95% profile intervals."
         return f"{self.model._title()}: fit to {self.data._headline()}", self.summary(), [note]
+
+
+@lru_cache
+def _index(names: tuple[str, ...]) -> pd.Index:
+    # Building an index of strings costs as much as a step of the solver.
+    return pd.Index(names)
 
 
 def fit(model: Model, data: LifeData) -> Fit:

@@ -1,6 +1,9 @@
 """Linear algebra for many small symmetric matrices at once."""
 
+import math
+
 import numpy as np
+from scipy.linalg import lapack
 
 from .._types import Bools, Floats
 
@@ -11,6 +14,9 @@ def solve_positive(matrix: Floats, right: Floats) -> tuple[Floats, Bools]:
     NumPy's own routines raise for the whole batch when one matrix is unfit. This is
     Gauss-Jordan elimination, whose pivots are all positive just when the matrix is.
     """
+    if len(matrix) == 1:
+        _, solution, fault = lapack.dposv(matrix[0], right[0])
+        return solution[None], np.array([fault == 0 and not math.isnan(solution.item(0))])
     size = matrix.shape[1]
     work = np.concatenate([matrix, right], axis=2).transpose(1, 2, 0).copy()
     positive = np.ones(len(matrix), dtype=bool)

@@ -14,6 +14,7 @@ from ._solver import maximize
 
 _TOLERANCE = 1e-6
 _MOST_ROUNDS = 100
+_STRIDE = 1.5  # in theta
 # A profile that has levelled off above the cut-off, or is still above it this far from the
 # estimate (in theta, so a factor of e ** 300), has no limit on that side.
 _LEVELLED_OFF, _FURTHEST = 1e-8, 300.0
@@ -86,12 +87,23 @@ class Profiles:
         return np.sqrt(2 * np.maximum(self.estimates.value[self.rows[problems]] - value, 0.0))
 
     def signed_roots(self, target: Floats) -> Floats:
-        """The signed root of the likelihood ratio for each `target`; positive below the estimate."""
-        problems, gap = np.arange(len(target)), target - self.estimate
-        move = self.direction * gap[:, None]
-        move /= np.maximum(1, np.abs(move).max(axis=1, keepdims=True) / 2)
-        found = self.at(problems, target, self.theta + move)
-        return -np.sign(gap) * self.root(problems, found.value)
+        """The likelihood ratio's signed root at each `target`: positive below the estimate."""
+        side, goal = np.sign(target - self.estimate), np.abs(target - self.estimate)
+        theta, heading = self.theta.copy(), side[:, None] * self.direction
+        reached, roots = np.zeros(len(goal)), 0 * goal
+        live = np.flatnonzero(np.isfinite(goal) & (goal > 0))
+        # A ridge may curve, so walk to a distant target in stages.
+        while len(live):
+            stride = np.fmax(_STRIDE / np.abs(heading[live]).max(axis=1), reached[live] / 4)
+            x = np.fmin(goal[live], reached[live] + stride)
+            stage = (x - reached[live])[:, None]
+            start = theta[live] + heading[live] * stage
+            found = self.at(live, self.estimate[live] + side[live] * x, start)
+            heading[live] = (found.theta - theta[live]) / stage
+            theta[live], reached[live] = found.theta, x
+            roots[live] = -side[live] * self.root(live, found.value)
+            live = live[x < goal[live]]
+        return roots
 
     def limits(self, roots: Floats) -> Floats:
         """The linked values at which the signed root equals `roots`; infinite if it never does."""
@@ -102,7 +114,7 @@ class Profiles:
         inside, outside = np.zeros(len(goal)), np.full(len(goal), np.inf)
         anchor, anchor_at = self.theta.copy(), np.zeros(len(goal))
         heading = side[:, None] * self.direction
-        stride = 1.5 / np.abs(heading).max(axis=1)
+        stride = _STRIDE / np.abs(heading).max(axis=1)
         distance = np.minimum(goal * self.error, stride)
         live = np.flatnonzero(np.isfinite(distance) & (distance > 0))
 

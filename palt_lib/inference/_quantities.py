@@ -110,9 +110,8 @@ def reported(structure: Structure, transform: Transform | None, near: Floats) ->
 
     names, here = _apply(transform, structure, near)
     if not np.isfinite(here).all():
-        raise ValueError(
-            f"`transform` gives {dict(zip(names, here.tolist(), strict=True))}, which must all be finite."
-        )
+        given = dict(zip(names, here.tolist(), strict=True))
+        raise ValueError(f"`transform` must give finite values; it gives {given}.")
     # A fixed scatter of points shows which quantities can be negative, and which are linear.
     scatter = np.random.default_rng(0).uniform(-1, 1, (32, structure.size))
     wide = evaluate(np.vstack([near + 30 * scatter, 30 * scatter, near + 3 * scatter]))

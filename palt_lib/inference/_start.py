@@ -1,4 +1,4 @@
-"""Starting values from the data alone, and samples that need no search to be given up."""
+"""Starting values from the data alone: a rough Weibull, translated to the model's family."""
 
 from __future__ import annotations
 
@@ -6,133 +6,122 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
-from .._types import Bools, Floats
-from ..model._coding import distinct_levels
-from ..model._kernel import Block, log_exposure
-from ..model._likelihood import LogLikelihood
-from ..model._samples import Samples, observed, sum_by_history
+from .._types import Floats
+from ..model._kernel import log_exposure
+from ..model._likelihood import LogLikelihood, all_rows
+from ..model._samples import Samples, observed
 from ..model._structure import Structure
 from ._linalg import solve_positive
 
 _SD_OF_LOG_WEIBULL = np.pi / np.sqrt(6)
+FEW_FAILURES = 3
 
 
-class EmptyLevel(NamedTuple):
-    """A stress level at which a lack of failures leaves no finite maximum."""
+class _Weibull(NamedTuple):
+    """For each cause and sample."""
 
-    level: Floats
-    cause: int | None  # None when the causes are pooled
-    samples: Bools  # which samples have no failure there
-
-
-def possible_failures(samples: Samples) -> Floats:
-    """(causes, samples, histories, steps). An interval counts in each step that it touches."""
-    failures, cells = samples.failures_by_step, samples.intervals
-    if cells is None:
-        return failures
-    touched = cells.histories.durations(cells.end) > cells.histories.durations(cells.start)
-    of_cause = cells.cause == np.arange(len(failures))[:, None, None]
-    by_step = [sum_by_history(cells.histories, cells.count * of_cause * step) for step in touched]
-    return failures + np.stack(by_step, axis=-1)
-
-
-def empty_levels(structure: Structure, failures: Floats) -> list[EmptyLevel]:
-    """Where each level has a free scale, one that units never leave needs a failure.
-
-    A level that is followed by another step does not: its exposure still moves later failures.
-    """
-    test = structure.test
-    if len(test.starts) > structure.slopes + 1 and test.starts.shape[1] == 1:
-        return []
-    levels = distinct_levels(test)
-    if len(levels) != structure.slopes + 1:
-        return []
-    locations = structure.index[:, : 1 + structure.slopes]
-    pooled = len(locations) > 1 and (locations[0] == locations[1]).any()
-    followed = np.isfinite(test.ends)
-    found = []
-    for level in np.array(levels):
-        here = (test.levels == level).all(axis=-1)
-        if not (here & followed).any():
-            counts = failures[..., here].sum(axis=-1)
-            if pooled:
-                found.append(EmptyLevel(level, None, counts.sum(axis=0) == 0))
-            else:
-                found.extend(EmptyLevel(level, j, row == 0) for j, row in enumerate(counts))
-    return found
-
-
-def hopeless(structure: Structure, failures: Floats) -> Bools:
-    """Samples that certainly have no maximum. The solver finds the others."""
-    totals = failures.sum(axis=(2, 3))
-    own_scales = len(set(structure.index[:, 0].tolist())) == len(totals)
-    none: Bools = (totals == 0).any(axis=0) if own_scales else totals.sum(axis=0) == 0
-    for empty in empty_levels(structure, failures):
-        none |= empty.samples
-    return none
+    log_scale: Floats  # (causes, samples, intercept + slopes)
+    shape: Floats  # (causes, samples)
 
 
 def starting_values(likelihood: LogLikelihood) -> Floats:
-    """Slopes from crude failure rates; then a Weibull through the exposures, for the rest."""
-    structure = likelihood.structure
-    if likelihood.samples.intervals is not None:
-        likelihood = LogLikelihood(structure, _at_midpoints(likelihood.samples))
-    samples, family = likelihood.samples, structure.distribution
+    """A theta for each sample."""
+    structure, samples = likelihood.structure, likelihood.samples
+    family = structure.distribution
+    if samples.intervals is not None:
+        samples = _at_quartiles(samples)
+    if family.hazard_power:
+        rough = _from_rates(structure, samples, np.full((1, 1), family.hazard_power))
+    elif (shape := _first_step_shape(samples)) is not None:
+        rough = _from_rates(structure, samples, shape[:, None])
+    else:
+        rough = _from_exposures(
+            structure, samples, _from_rates(structure, samples, np.ones((1, 1)))
+        )
+
+    # Match the family to the Weibull at the middle of the failures.
+    p = np.maximum(samples.failures_by_step.sum(axis=(2, 3)), 0.5) / samples.count.sum(axis=1) / 2
+    log_shapes = family.initial_log_shapes(rough.shape, p)
+    rough.log_scale[..., 0] += np.log(-np.log1p(-p)) / rough.shape
+    rough.log_scale[..., 0] -= family.log_quantile(p, log_shapes)
+    own = np.concatenate([rough.log_scale, *(s[..., None] for s in log_shapes)], axis=-1)
     theta = np.zeros((len(samples), structure.size))
-    uses = np.bincount(structure.index.ravel())
-    for index, slopes in zip(structure.index, _slopes(structure, samples), strict=True):
-        theta[:, index[1 : 1 + structure.slopes]] += slopes / uses[index[1 : 1 + structure.slopes]]
-
-    block = Block(likelihood.times, likelihood.design, 0.0, 0.0)
-    units = samples.count.sum(axis=1)
-    start = theta.copy()
-    for index, failures in zip(structure.index, samples.failures, strict=True):
-        u, _ = log_exposure(theta[:, index], block)
-        failed = np.maximum(failures.sum(axis=1), 0.5)
-        u -= (centre := np.vecdot(failures, u) / failed)[:, None]
-        if family.hazard_power:
-            power = np.full(len(u), family.hazard_power)
-        else:
-            spread = np.sqrt(np.vecdot(failures * u, u) / failed)
-            # Few failures may lie close together by chance, with survivors far beyond them.
-            power = _SD_OF_LOG_WEIBULL / np.maximum(spread, u.max(axis=1) / 3)
-            power = np.minimum(power, 1e3)
-        top = u.max(axis=1)
-        hazard = np.vecdot(samples.count, np.exp(power[:, None] * (u - top[:, None]))) / failed
-        p = failed / units / 2
-        log_quantile = centre + top + np.log(-np.log1p(-p) * hazard) / power
-        log_shapes = family.initial_log_shapes(power, p)
-        start[:, index[0]] += (log_quantile - family.log_quantile(p, log_shapes)) / uses[index[0]]
-        for position, log_shape in zip(index[1 + structure.slopes :], log_shapes, strict=True):
-            start[:, position] += log_shape / uses[position]
-    return start
+    for index, values in zip(structure.index, own, strict=True):
+        theta[:, index] += values
+    return theta / np.bincount(structure.index.ravel())
 
 
-def _slopes(structure: Structure, samples: Samples) -> Floats:
-    """(causes, samples, slopes): log(time on test / failures) regressed on the covariates."""
-    failures = samples.failures_by_step
+def _first_step_shape(samples: Samples) -> Floats | None:
+    """Under one profile, the shape that the first step's failures suggest, acceleration aside.
+
+    If the cumulative hazard is H at the step's end, a failure before it has a mean
+    shape * log(end / time) of (euler_gamma + log H + E1(H)) / (1 - exp(-H)).
+    """
+    if len(samples.histories.starts) > 1 or len(samples.durations) == 1:
+        return None
+    early = samples.failures_by_step[:, :, 0, 0].sum(axis=0)
+    spent = samples.durations[0]
+    shortfall = -np.vecdot(samples.failures, np.log(spent / spent.max(axis=1, keepdims=True)))
+    share = (early + 0.1) / (samples.count.sum(axis=1) + 1)
+    hazard = -np.log1p(-share)
+    expected = (np.euler_gamma + np.log(hazard) + special.exp1(hazard)) / share
+    shape = np.clip(early * expected / shortfall.sum(axis=0), 0.1, 20.0)
+    return np.where(early >= FEW_FAILURES, shape, 1.5)
+
+
+def _from_rates(structure: Structure, samples: Samples, shape: Floats) -> _Weibull:
+    """At a given `shape` (samples or 1, 1): each step's log scale, regressed on its covariates.
+
+    Each step is treated as if the unit had always been at its stress, which has a closed form.
+    """
+    unit = samples.time.max(axis=1, keepdims=True)  # keeps the powers within range
+    aged = _power(samples.time / unit, shape)
+    index = samples.histories.index if len(samples.histories.starts) > 1 else slice(None)
+    reached = [
+        samples.by_history(samples.count * np.minimum(aged, _power(end[index] / unit, shape)))
+        for end in samples.histories.starts.T[1:]
+    ]
+    on_test = np.stack([*reached, samples.by_history(samples.count * aged)], axis=-1)
+    on_test[..., 1:] -= on_test[..., :-1].copy()
+    used = on_test > 0
+    failures = np.maximum(samples.failures_by_step, 0.5)
+    log_scales = np.log(np.where(used, on_test, 1.0) / failures) / shape[..., None]
     causes, batch = failures.shape[:2]
-    if not structure.slopes:
-        return np.zeros((causes, batch, 0))
-    power = structure.distribution.hazard_power or 1.0
-    durations = samples.durations
-    if power != 1:
-        durations = np.diff(np.cumsum(durations, axis=0) ** power, axis=0, prepend=0.0)
-    on_test = np.moveaxis(samples.by_history(durations * samples.count), 0, -1)
-    weights = (failures + 0.5) * (on_test > 0)
-    log_scales = np.log(np.where(on_test > 0, on_test, 1.0) / (failures + 0.5)) / power
-    weights, log_scales = (a.reshape(causes * batch, -1) for a in (weights, log_scales))
-    x = structure.design.reshape(-1, structure.slopes)
-    weights /= weights.sum(axis=1, keepdims=True)
-    x = x - np.einsum("bc,cq->bq", weights, x)[:, None]
-    weighted = weights[..., None] * x
-    spread = np.einsum("bcp,bcq->bpq", weighted, x) + 1e-6 * np.eye(structure.slopes)
-    slopes, _ = solve_positive(spread, np.einsum("bcp,bc->bp", weighted, log_scales)[..., None])
-    return slopes.reshape(causes, batch, -1)
+    weights = (failures * used).reshape(causes * batch, -1)
+    cells = weights.shape[1]
+    x = np.concatenate([np.ones((cells, 1)), structure.design.reshape(cells, -1)], axis=1)
+    weighted = weights[:, None] * x.T
+    # The small ridge settles a slope that the sample says nothing about.
+    normal = np.vecdot(weighted[:, :, None], x.T) + 1e-6 * np.eye(x.shape[1])
+    right = np.vecdot(weighted, log_scales.reshape(causes * batch, 1, -1))
+    log_scale = solve_positive(normal, right[..., None])[0].reshape(causes, batch, -1)
+    log_scale[..., 0] += np.log(unit[:, 0])
+    return _Weibull(log_scale, shape[:, 0] + np.zeros((causes, batch)))
 
 
-def _at_midpoints(samples: Samples) -> Samples:
+def _power(base: Floats, exponent: Floats) -> Floats:
+    # NumPy has quick special cases for a plain 1 and 2, but a slow general power.
+    return base ** exponent.item() if exponent.size == 1 else np.exp(exponent * np.log(base))
+
+
+def _from_exposures(structure: Structure, samples: Samples, rough: _Weibull) -> _Weibull:
+    """Keep the slopes, and take the shape from the spread of the failures' log exposures."""
+    for log_scale, shape, block in zip(*rough, all_rows(structure, samples), strict=True):
+        u, _ = log_exposure(log_scale, block)
+        failed = np.maximum(block.failures.sum(axis=1), 0.5)
+        centre = np.vecdot(block.failures, u) / failed
+        u -= centre[:, None]
+        spread, top = np.sqrt(np.vecdot(block.failures * u, u) / failed), u.max(axis=1)
+        # A few failures may lie close together by chance, with survivors far beyond them.
+        shape[:] = _SD_OF_LOG_WEIBULL / np.maximum(np.maximum(spread, top / 3), 1e-3)
+        hazard = np.vecdot(block.units, np.exp(shape[:, None] * (u - top[:, None]))) / failed
+        log_scale[:, 0] += centre + top + np.log(hazard) / shape
+    return rough
+
+
+def _at_quartiles(samples: Samples) -> Samples:
     """Each interval's failures, half at each quartile of it: good enough for a start."""
     cells = samples.intervals
     assert cells is not None

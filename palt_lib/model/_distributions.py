@@ -51,6 +51,12 @@ class Distribution(ABC):
     def log_quantile(self, p: Floats, log_shapes: Sequence[Floats]) -> Floats:
         """The u by which a share `p` has failed."""
 
+    def terms_knowing(
+        self, w: Floats, u: Floats, log_shapes: Sequence[Floats], failures: Any, count: Any
+    ) -> Terms:
+        """`terms`, for a caller that has w at hand, which may spare an exponential."""
+        return self.terms(u, log_shapes, failures, count)
+
     def initial_log_shapes(self, weibull_shape: Floats, p: Floats) -> list[Floats]:
         """Where the solver starts, for data that look Weibull around their `p` quantile."""
         return [np.zeros_like(weibull_shape) for _ in self.shape_names]
@@ -90,7 +96,12 @@ class _Rayleigh(Distribution):
         return failures * u - 0.5 * count * np.exp(2 * u)
 
     def terms(self, u: Floats, log_shapes: Sequence[Floats], failures: Any, count: Any) -> Terms:
-        squares = count * np.exp(2 * u)
+        return self.terms_knowing(np.exp(u), u, log_shapes, failures, count)
+
+    def terms_knowing(
+        self, w: Floats, u: Floats, log_shapes: Sequence[Floats], failures: Any, count: Any
+    ) -> Terms:
+        squares = count * w * w
         return Terms(failures * u - 0.5 * squares, failures - squares, -2 * squares)
 
     def log_quantile(self, p: Floats, log_shapes: Sequence[Floats]) -> Floats:

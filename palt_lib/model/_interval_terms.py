@@ -8,18 +8,27 @@ so one formula gives its derivatives.
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
-from .._types import Floats
+from .._types import Floats, Ints
 from ._kernel import Block, Derivatives, derivatives, row_values
 from ._quadrature import unit_interval_rule
 from ._samples import Intervals
 from ._structure import Structure
 
+_FIRST_SPACING, _FINEST_SPACING = 1 / 8, 1 / 512
+# The rule's error is about the square of the difference between its odd and even nodes.
+_ROUGH = 1e-5
+
 
 class IntervalTerms:
-    def __init__(self, structure: Structure, intervals: Intervals) -> None:
-        self.structure, self.count = structure, intervals.count
+    def __init__(
+        self, structure: Structure, intervals: Intervals, spacing: float = _FIRST_SPACING
+    ) -> None:
+        self.structure, self.intervals, self.spacing = structure, intervals, spacing
+        self.count = intervals.count
         cells, causes = len(intervals.start), len(structure.index)
         self.by_difference = causes == 1
         if self.by_difference:
@@ -29,7 +38,7 @@ class IntervalTerms:
             present = np.column_stack([~left, np.ones(cells)])
             failed = np.zeros((1, cells, 2))
         else:
-            time, self.weights = _nodes_within_steps(intervals)
+            time, self.weights = _nodes_within_steps(intervals, spacing)
             present = np.ones_like(time)
             failed = (intervals.cause == np.arange(causes)[:, None])[..., None] * present
         self.shape = time.shape
@@ -53,7 +62,11 @@ class IntervalTerms:
         nodes = -np.vecdot(theta[:, None], self.failed_design)
         for index, block in zip(self.structure.index, self.blocks, strict=True):
             nodes += row_values(family, theta[:, index], block)
-        return _weighted(count, self._combine(nodes)[0])
+        cells, shares = self._combine(nodes)
+        value = _weighted(count, cells)
+        for rows, own in self._too_rough(shares, count):
+            value[rows] = self._finer.value(theta[rows], own)
+        return value
 
     def derivatives(self, theta: Floats, count: Floats) -> Derivatives:
         nodes = -np.vecdot(theta[:, None], self.failed_design)
@@ -73,7 +86,23 @@ class IntervalTerms:
         apart = gradients - gradient[:, :, None]
         hessians += apart[..., None] * apart[..., None, :]
         hessian = np.einsum("bcn,bcnpq->bcpq", shares, hessians)
-        return Derivatives(*(_weighted(count, cells) for cells in (value, gradient, hessian)))
+        found = Derivatives(*(_weighted(count, cells) for cells in (value, gradient, hessian)))
+        for rows, own in self._too_rough(shares, count):
+            for rough, fine in zip(found, self._finer.derivatives(theta[rows], own), strict=True):
+                rough[rows] = fine
+        return found
+
+    @cached_property
+    def _finer(self) -> IntervalTerms:
+        return IntervalTerms(self.structure, self.intervals, self.spacing / 2)
+
+    def _too_rough(self, shares: Floats, count: Floats) -> list[tuple[Ints, Floats]]:
+        """The points, if any, at which the life is too narrow for the nodes, with their counts."""
+        if self.by_difference or self.spacing <= _FINEST_SPACING:
+            return []
+        error = np.abs(shares[..., ::2].sum(axis=-1) - shares[..., 1::2].sum(axis=-1))
+        rows = np.flatnonzero(((error > _ROUGH) & (count > 0)).any(axis=1))
+        return [(rows, count if len(count) == 1 else count[rows])] if len(rows) else []
 
     def _combine(self, nodes: Floats) -> tuple[Floats, Floats]:
         """Each cell's log probability, and each node's share of it."""
@@ -95,13 +124,13 @@ def _weighted(count: Floats, cells: Floats) -> Floats:
     return np.where(count > 0, count * cells, 0.0).sum(axis=1)
 
 
-def _nodes_within_steps(intervals: Intervals) -> tuple[Floats, Floats]:
+def _nodes_within_steps(intervals: Intervals, spacing: float) -> tuple[Floats, Floats]:
     """Times and weights, (cells, nodes). The density jumps at a change, so no piece spans one."""
     histories, start, end = intervals.histories, intervals.start[:, None], intervals.end[:, None]
     low = np.clip(histories.starts[histories.index], start, end)
     width = np.clip(histories.ends[histories.index], start, end) - low
     pieces = np.argsort(width == 0, axis=1, stable=True)[:, : (width > 0).sum(axis=1).max()]
     low, width = (np.take_along_axis(a, pieces, axis=1)[..., None] for a in (low, width))
-    nodes, weights = unit_interval_rule()
+    nodes, weights = unit_interval_rule(spacing)
     time = np.where(width > 0, low + width * nodes, end[..., None])
     return time.reshape(len(time), -1), (width * weights).reshape(len(time), -1)

@@ -29,8 +29,8 @@ class Block(NamedTuple):
 
     times: Floats  # (steps, samples, rows): durations, or log times if there is one step
     design: Floats  # (steps, slopes, rows)
-    failures: Floats | float  # (samples, rows)
-    count: Floats | float
+    failures: Floats  # (samples, rows)
+    units: Floats
 
 
 def log_exposure(own: Floats, block: Block) -> tuple[Floats, list[Floats]]:
@@ -58,7 +58,7 @@ def _log_shapes(own: Floats, block: Block) -> list[Floats]:
 def row_values(distribution: Distribution, own: Floats, block: Block) -> Floats:
     """Each row's log f(w) or log S(w): all of its term but the failures' -log scale."""
     u, _ = log_exposure(own, block)
-    return distribution.value(u, _log_shapes(own, block), block.failures, block.count)
+    return distribution.value(u, _log_shapes(own, block), block.failures, block.units)
 
 
 def derivatives(
@@ -66,7 +66,8 @@ def derivatives(
 ) -> Derivatives:
     """`row_values` with its derivatives in `own`, summed over the rows unless `by_row`."""
     u, parts = log_exposure(own, block)
-    terms = distribution.terms(u, _log_shapes(own, block), block.failures, block.count)
+    rest = (u, _log_shapes(own, block), block.failures, block.units)
+    terms = distribution.terms_knowing(parts[-1], *rest) if parts else distribution.terms(*rest)
     total: Callable[[Floats, Floats], Floats] = np.multiply if by_row else np.vecdot
     ones = np.ones(u.shape[1])
     value = total(terms.value, ones)

@@ -107,7 +107,8 @@ class Life(Displayed):
         causes = acting_causes(self._structure, cause, None)
         if len(causes) > 1:
             raise DataError(
-                f"Each cause has its own exposure. Give `cause=`, one of {listing(self._structure.causes)}."
+                "Each cause has its own exposure. "
+                f"Give `cause=`, one of {listing(self._structure.causes)}."
             )
         return self._ask(Clock.exposure, at_times(self._structure, time, stress), causes[0])
 

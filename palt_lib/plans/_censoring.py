@@ -127,13 +127,13 @@ class ProgressiveTypeII(Censoring):
         order = np.argsort(lots, axis=1)
         running = np.take_along_axis(lives, order, axis=1)
         time, seen = running.copy(), 0
-        for failure in np.flatnonzero(self.removals):
-            now = _rth_failure(running, int(failure) + 1 - seen)
+        for failure in np.flatnonzero(self.removals).tolist():
+            now = _rth_failure(running, failure + 1 - seen)
             alive = np.isfinite(running) & (running > now)
             withdrawn = alive & (np.cumsum(alive, axis=1) <= self.removals[failure])
             time = np.where(withdrawn, now, time)
             running[~alive | withdrawn] = np.inf
-            seen = int(failure) + 1
+            seen = failure + 1
         by_unit = np.empty_like(time)
         np.put_along_axis(by_unit, order, time, axis=1)
         return Seen(by_unit)

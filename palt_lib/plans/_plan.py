@@ -56,7 +56,7 @@ class Plan:
         for scheme, units in self._schemes:
             if scheme is not None and not isinstance(scheme, Censoring):
                 raise TypeError(
-                    f"`censoring` must be a scheme, such as TypeI(5.0) or TypeII(75); got {scheme!r}."
+                    f"`censoring` must be a scheme such as TypeI(5) or TypeII(9); got {scheme!r}."
                 )
             if scheme is not None:
                 scheme._check_units(units.stop - units.start)

@@ -38,7 +38,7 @@ class Stream:
         return Stream((*self.key, *(label + 1 for label in labels)))
 
     def generator(self, skip: int = 0) -> np.random.Generator:
-        return np.random.Generator(np.random.PCG64(list(self.key)).advance(skip))
+        return np.random.Generator(np.random.PCG64(list(self.key)).advance(int(skip)))
 
     def uniforms(self, first: int, samples: int, width: int) -> Floats:
         draws = self.generator(first * width).random((samples, width))
@@ -64,6 +64,9 @@ class Simulator:
 
     def samples(self, theta: Floats, stream: Stream, first: int, size: int) -> Samples:
         """Samples `first` onwards of a stream, at one `theta` or at one for each."""
+        # glibc hands freed memory back to the system until it has once freed a larger block.
+        # Without this one, never touched, each chunk would fault its pages in again.
+        np.empty(10 * _VALUES_PER_CHUNK)
         seen, cause = self._draw(theta, stream, first, size)
         count = np.ones((1, self.plan.n_units))
         return observed(self.histories, seen.time, cause, count, self.causes, seen.last_working)

@@ -136,8 +136,8 @@ class Study(Displayed):
     @cached_property
     def _measures(self) -> dict[tuple[str, str], dict[str, Measure]]:
         return {
-            (method, name): measures(*(part[:, i] for part in outcome), float(self._truth[i]))
-            for method, outcome in self._outcomes.items()
+            (method, name): measures(estimate[:, i], limits[:, i], variance[:, i], self._truth[i])
+            for method, (estimate, limits, variance) in self._outcomes.items()
             for i, name in enumerate(self._names)
         }
 

@@ -30,7 +30,7 @@ class _Part(NamedTuple):
     counts: Counter[str]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # joblib's Dask backend hashes it
 class _Job:
     """All that a worker needs. Its result depends on its arguments alone."""
 
