@@ -77,7 +77,7 @@ class Chains:
     def _block(self, steps: int) -> tuple[Floats, Floats]:
         """The next states, and how many jumps and walks each sample accepted."""
         size, samples, chains = self.z.shape
-        # Step 0 is the present state. It and the jumps take the first slots, and the walks the rest.
+        # Step 0 is the present state. It and the jumps take the first slots; walks the rest.
         walks = np.arange(steps + 1) % self.walk_every == 0
         walks[0] = False
         place = chains * np.argsort(np.argsort(walks, stable=True))

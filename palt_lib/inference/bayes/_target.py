@@ -31,10 +31,8 @@ class LogPosterior:
 
     def log_likelihood(self, theta: Floats, rows: Ints) -> Floats:
         """`theta` is (rows, ..., parameters): any number of points for each named sample."""
-        points = theta.reshape(-1, theta.shape[-1])
-        single = len(self.likelihood.samples) == 1
-        owners = None if single else np.repeat(rows, len(points) // len(rows))
-        return self.likelihood.value(points, owners).reshape(theta.shape[:-1])
+        points = theta.reshape(len(rows), -1, theta.shape[-1])
+        return self.likelihood.values(points, rows).reshape(theta.shape[:-1])
 
     def value(self, theta: Floats, rows: Ints) -> Floats:
         """As `log_likelihood`, with the prior; -inf wherever the arithmetic fails."""
