@@ -99,15 +99,19 @@ class Clock:
         if len(causes) == 1:
             return high
         low = np.min([self.cause_quantile(theta, j, rows, p / len(causes)) for j in causes], axis=0)
-        time, target = high, -np.log1p(-p)
-        # Newton's method for log H against log t, which is nearly straight, kept in its bracket.
-        for _ in range(100):
+        time, target, last_miss = high, -np.log1p(-p), np.full(np.shape(high), np.inf)
+        # Newton's method for log H against log t, which is nearly straight. It can cycle
+        # around the kink at a change of stress, so bisect wherever it makes poor progress.
+        for _ in range(200):
             total = -self.log_reliability(theta, causes, rows, time)
             miss = np.log(total / target)
             low, high = np.where(miss < 0, time, low), np.where(miss < 0, high, time)
             guess = time * np.exp(-miss * total / (time * self.hazard(theta, causes, rows, time)))
-            time = np.where((guess >= low) & (guess <= high), guess, np.sqrt(low) * np.sqrt(high))
-            if not (np.abs(miss) > 1e-10).any():
+            close = ~(np.abs(miss) > 1e-10)
+            useful = (guess >= low) & (guess <= high) & (np.abs(miss) < last_miss / 2)
+            fallback = np.where(close, time, np.sqrt(low) * np.sqrt(high))
+            time, last_miss = np.where(useful, guess, fallback), np.abs(miss)
+            if close.all():
                 break
         return time
 

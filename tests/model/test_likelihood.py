@@ -132,3 +132,13 @@ def test_an_interval_far_longer_than_the_life(end):
     data = palt.LifeData([end], cause="a", last_working=[0])
     found = palt.likelihood(model, data, {"scale[a]": 1.0, "scale[b]": 2.0, "shape": 4.0})
     assert found.value == pytest.approx(np.log(16 / 17 * -np.expm1(-17 / 16 * end**4)), abs=1e-8)
+
+
+def test_quantiles_of_several_causes_invert_the_reliability_across_a_sharp_step():
+    params = {"scale[1]": 1, "scale[2]": 0.3, "shape[1]": 0.24, "shape[2]": 0.3}
+    params |= {"acceleration[1]": 0.6, "acceleration[2]": 13.5}
+    life, steps = palt.life(palt.Model("weibull"), params), palt.Steps([0.016])
+    p = np.linspace(0.001, 0.999, 999)
+    assert_allclose(
+        1 - life.reliability(life.quantile(p, stress=steps), stress=steps), p, rtol=1e-9
+    )
