@@ -74,7 +74,10 @@ class ModelCheck(Displayed):
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         verdict = f"failed {' and '.join(self.failed)}" if self.failed else "passed all checks"
         notes = [_ADVICE[check] for check in self.failed]
-        return f"{self.model._title()}: {verdict}", self.summary(), notes
+        table = self.summary()
+        for column in ("value", "lowest", "highest"):
+            table[column] = [float(f"{value:.3g}") for value in table[column]]
+        return f"{self.model._title()}: {verdict}", table, notes
 
 
 def check_model(
@@ -215,7 +218,7 @@ def _recovery(
     return [
         _Row(
             "recovery",
-            f"{name}, standard errors from the truth",
+            f"{name}, error / s.e.",
             float((result.params.get(name, np.nan) - value) / result.std_errors.get(name, np.nan)),
             -_MOST_ERRORS,
             _MOST_ERRORS,

@@ -107,7 +107,7 @@ class FormulaDistribution(Distribution):
                 f"{self.survival} or one of its derivatives holds a function that SciPy cannot "
                 f"evaluate ({str(error).splitlines()[0]}). Write it with other functions."
             ) from error
-        return compiled  # type: ignore[no-any-return]
+        return compiled
 
     def _symbolic_inverse(self, log_cumulative: sp.Expr) -> Callable[..., Any] | None:
         target = sp.Dummy(real=True)

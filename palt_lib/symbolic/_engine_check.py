@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -114,7 +115,7 @@ def against_engine(
     rows = {} if up_to_constant else {"log-likelihood": (ours.value, theirs.value, 1.0)}
     for j, name in enumerate(names):
         rows[f"U[{name}]"] = ours.score.iloc[j], theirs.score.iloc[j], size[j]
-    for j, k in zip(*np.triu_indices(len(names)), strict=True):
+    for j, k in combinations_with_replacement(range(len(names)), 2):
         pair = (each.information.to_numpy()[j, k] for each in (ours, theirs))
         rows[f"J[{names[j]}, {names[k]}]"] = next(pair), next(pair), size[j] * size[k]
     table = pd.DataFrame(rows, index=["SymPy", "engine", "size"]).T

@@ -94,7 +94,8 @@ def _log_of_minus(x: sp.Expr) -> sp.Expr:
 
 
 def _log_of_sum(x: sp.Expr) -> sp.Expr:
-    added, taken = [], []
+    added: list[sp.Expr] = []
+    taken: list[sp.Expr] = []
     for term in x.args:
         sign = _sign(term)
         if sign is None:

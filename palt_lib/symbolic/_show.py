@@ -107,11 +107,33 @@ class _Printer(LatexPrinter):
         terms = sorted(self._as_ordered_terms(total), key=lambda x: x.could_extract_minus_sign())
         return " ".join(_signed(term) for term in terms).removeprefix("+ ")
 
+    def _print_Mul(self, product: sp.Expr) -> str:
+        # Logarithms go last, or "log w x" could be read as the logarithm of a product.
+        logs = [factor for factor in product.args if _is_logarithm(factor)]
+        rest = sp.Mul(*(factor for factor in product.args if factor not in logs))
+        if not logs:
+            return str(super()._print_Mul(product))
+        front = {sp.S.One: "", sp.S.NegativeOne: "-"}.get(rest, self._print(rest))
+        if rest.is_Add:
+            content, bracket = rest.primitive()
+            front = ("" if content == 1 else self._print(content)) + _bracketed(bracket)
+        return " ".join([front, *map(self._print, logs)]).strip()
+
     def _print_log(self, logarithm: sp.log, exp: str | None = None) -> str:
         argument = logarithm.args[0]
-        if exp is None and isinstance(argument, sp.Symbol | sp.Indexed | Abbreviation):
-            return r"\log " + str(self._print(argument))
-        return str(super()._print_log(logarithm, exp))
+        name = r"\log" if exp is None else rf"\log^{{{exp}}}"
+        if isinstance(argument, sp.Symbol | sp.Integer | sp.Indexed | Abbreviation):
+            return f"{name} {self._print(argument)}"
+        return name + _bracketed(argument)
+
+
+def _is_logarithm(factor: sp.Expr) -> bool:
+    base, power = factor.as_base_exp()
+    return isinstance(base, sp.log) and bool(power.is_positive)
+
+
+def _bracketed(expression: sp.Expr) -> str:
+    return rf"\left({_latex(expression)}\right)"
 
 
 def _latex(expression: sp.Expr) -> str:
@@ -123,7 +145,7 @@ def _signed(term: sp.Expr) -> str:
     number, rest = term.as_coeff_Mul()
     sign = "- " if number.is_negative else "+ "
     if rest.is_Add and abs(number) == 1:
-        return sign + rf"\left({_latex(rest)}\right)"
+        return sign + _bracketed(rest)
     if number.is_negative:
         term = -term if not rest.is_Add else sp.Mul(-number, rest, evaluate=False)
     constant, total = split_sum(term)
@@ -132,7 +154,7 @@ def _signed(term: sp.Expr) -> str:
     front = "" if constant == 1 else _latex(constant)
     if constant.is_Add:
         content, bracket = constant.primitive()
-        front = ("" if content == 1 else _latex(content)) + rf"\left({_latex(bracket)}\right)"
+        front = ("" if content == 1 else _latex(content)) + _bracketed(bracket)
     return f"{sign}{front} {_latex(total)}"
 
 

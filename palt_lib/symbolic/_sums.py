@@ -38,6 +38,11 @@ def differentiate(expression: sp.Expr, *symbols: sp.Symbol) -> sp.Expr:
 def terms_of(expression: sp.Expr) -> list[sp.Expr]:
     """Return the additive terms: each a constant, or a constant times one simple sum."""
     expression = sp.sympify(expression, strict=True)
+    if expression.is_Matrix or not isinstance(expression, sp.Expr):
+        raise TypeError(
+            f"One SymPy expression is needed; got {type(expression).__name__}. Take a matrix "
+            "element by element, and an equation as its left side minus its right."
+        )
     if isinstance(expression, sp.log):
         expression = split_log(expression.args[0])
     if expression.is_Add:

@@ -71,6 +71,17 @@ def test_latex_reads_as_on_paper():
     ) in score.to_latex()
 
 
+def test_a_logarithm_is_written_last():
+    latex = sym.show(-3 * sp.log(theta) * t[i] * (a + 1), "x").to_latex()
+    assert r"- 3 \left(a + 1\right) t_{i} \log \theta" in latex
+    assert r"2\left(d + m\right) \log a" in sym.show(sym.tidy(2 * (d + m) * sp.log(a))).to_latex()
+
+
+def test_a_matrix_is_refused():
+    with pytest.raises(TypeError, match="element by element"):
+        sym.compare(sp.ImmutableMatrix([a]), a)
+
+
 def test_long_results_are_broken_into_lines_and_lose_no_term():
     long = sum(total(t[i] ** k) / theta**k for k in range(1, 16))
     lines = sym.show(long, "U").to_latex().splitlines()[1:-1]

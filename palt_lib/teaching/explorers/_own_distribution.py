@@ -7,7 +7,6 @@ import sympy as sp
 from matplotlib.figure import Figure
 
 from ... import plots
-from ..._errors import NoEstimateError
 from ..._types import Floats
 from ...data._steps import Steps
 from ...inference._fit import fit
@@ -20,7 +19,7 @@ from .._explorer import Control, Explorer
 
 _KAPPA = 4.0
 _MEDIAN = 6 * 3**0.25  # that of the chapter's fan, kept as eta moves
-_ETAS = np.geomspace(0.1, 100, 31)
+_ETAS = np.geomspace(0.1, 100, 61)
 _CUTOFF = 1.92
 
 
@@ -36,13 +35,7 @@ def _profile_eta(eta: float, n: int) -> _Profile:
     scale = _MEDIAN / (2 ** (1 / eta) - 1) ** (1 / _KAPPA)
     truth = {"scale": scale, "acceleration": 3.0, "kappa": _KAPPA, "eta": eta}
     data = simulate(model, truth, Plan(n=n, stress=Steps([6.0]), censoring=TypeI(10.0)), rng=1)
-    try:
-        result = fit(model, data)
-    except NoEstimateError as error:
-        raise NoEstimateError(
-            f"These {n} fans look no more varied than Weibull lives. The likelihood keeps rising "
-            "as η grows, so Burr XII has no estimate."
-        ) from error
+    result = fit(model, data)
     drop = np.asarray(result.profile("eta", _ETAS)) - result.log_likelihood
     return _Profile(eta, float(result.params["eta"]), drop)
 
@@ -56,7 +49,7 @@ def _draw_profile(profile: _Profile, figure: Figure) -> None:
     ax.set(xlim=(-1, 2), ylim=(-10, 0.5), xlabel="Second shape η (no unit, log axis)")
     ax.set_ylabel("Log-likelihood less its maximum")
     ax.set_title(f"Estimate of η: {profile.estimate:.3g}")
-    ax.legend(loc="lower right")
+    figure.legend(loc="outside lower center", ncols=3)
 
 
 tail = Explorer(
