@@ -1,0 +1,146 @@
+"""The errors that plant_errors.py plants, one at a time."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Plant:
+    """Replace `right`, which `file` holds once, by `wrong`.
+
+    Each entry of `caught_by` is a test file or a notebook that `make test` runs, and each
+    must fail by itself. An error in a derivative names a notebook too.
+    """
+
+    name: str
+    file: str
+    right: str
+    wrong: str
+    caught_by: tuple[str, ...]
+
+
+_KERNEL = "palt_lib/model/_kernel.py"
+_FAMILIES = "palt_lib/model/_distributions.py"
+_REFERENCE = "tests/inference/test_reference_fits.py"
+_EXPOSURE = "book/02_exposure.ipynb"
+
+PLANTS = (
+    Plant(
+        "hessian-sign",
+        _KERNEL,
+        "entry += total(terms.du * step",
+        "entry -= total(terms.du * step",
+        (_REFERENCE, _EXPOSURE),
+    ),
+    Plant(
+        "shape-hessian-sign",
+        _KERNEL,
+        "= -total(terms.dus[shape], mean)",
+        "= total(terms.dus[shape], mean)",
+        (_REFERENCE, _EXPOSURE),
+    ),
+    Plant(
+        "survivor-term-dropped",
+        _FAMILIES,
+        "squares = count * w * w",
+        "squares = failures * w * w",
+        (_REFERENCE, "book/01_life_tests.ipynb"),
+    ),
+    Plant(
+        "density-jacobian-missing",
+        "palt_lib/model/_likelihood.py",
+        "structure.slopes]] -= np.einsum(",
+        "structure.slopes]] -= 0 * np.einsum(",
+        (_REFERENCE, _EXPOSURE),
+    ),
+    Plant(
+        "lognormal-curvature",
+        _FAMILIES,
+        "pull * (z - hazard) - failures",
+        "pull * (z + hazard) - failures",
+        (_REFERENCE, _EXPOSURE),
+    ),
+    Plant(
+        "loglogistic-curvature",
+        _FAMILIES,
+        "-share * tail / (1 + tail)",
+        "-share * tail",
+        (_REFERENCE, _EXPOSURE),
+    ),
+    Plant(
+        "interval-hessian-term-dropped",
+        "palt_lib/model/_interval_terms.py",
+        "hessians += apart",
+        "hessians += 0 * apart",
+        ("tests/model/test_likelihood.py", _EXPOSURE),
+    ),
+    Plant(
+        "sympy-information-sign",
+        _EXPOSURE,
+        "return -sp.hessian(term, (theta, a))",
+        "return sp.hessian(term, (theta, a))",
+        (_EXPOSURE,),
+    ),
+    Plant(
+        "chapter-jacobian-missing",
+        "book/04_chandra_khan.ipynb",
+        "u_i / theta) * a / theta)",
+        "u_i / theta) / theta)",
+        ("book/04_chandra_khan.ipynb",),
+    ),
+    Plant(
+        "prior-jacobian-missing",
+        "palt_lib/inference/bayes/_joint_prior.py",
+        "total = self.log_jacobian(theta, linked)",
+        "total = 0 * self.log_jacobian(theta, linked)",
+        ("tests/inference/bayes",),
+    ),
+    Plant(
+        "bootstrap-t-tails-swapped",
+        "palt_lib/inference/_resampling.py",
+        "centre[..., None] - pivots * errors",
+        "centre[..., None] + pivots[..., ::-1] * errors",
+        ("tests/inference/test_bootstrap.py",),
+    ),
+    Plant(
+        "failure-at-change-counted-late",
+        "palt_lib/data/_histories.py",
+        "time[..., None] > self.starts",
+        "time[..., None] >= self.starts",
+        ("tests/data/test_life_data.py",),
+    ),
+    Plant(
+        "celsius-offset-rounded",
+        "palt_lib/model/_relations.py",
+        "ZERO_CELSIUS = 273.15",
+        "ZERO_CELSIUS = 273.0",
+        (_REFERENCE,),
+    ),
+    Plant(
+        "type-ii-stops-late",
+        "palt_lib/plans/_censoring.py",
+        "failures - 1, axis=1)[:, failures - 1, None]",
+        "failures, axis=1)[:, failures, None]",
+        ("tests/plans/test_simulate.py",),
+    ),
+    Plant(
+        "sufficient-statistic-spread",
+        "palt_lib/model/_condense.py",
+        "np.vecdot(weights * apart, apart), units)",
+        "np.vecdot(weights * apart, apart), units + 1)",
+        ("tests/model/test_likelihood.py",),
+    ),
+    Plant(
+        "lost-samples-hidden",
+        "palt_lib/studies/_measures.py",
+        "_share(np.isnan(estimate) | np.isnan(limits).any(axis=1))",
+        "_share(np.isnan(lower))",
+        ("tests/studies/test_study.py",),
+    ),
+    Plant(
+        "callback-fails-at-slider-end",
+        "palt_lib/teaching/explorers/_life_tests.py",
+        "    if d == 0:",
+        "    if d < 0:",
+        ("tests/teaching/test_book_explorers.py -k life_tests",),
+    ),
+)
