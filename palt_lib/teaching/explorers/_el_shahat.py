@@ -17,6 +17,7 @@ _SCALES = np.geomspace(1, 1e5, 1200)
 class _Belief(NamedTuple):
     prior: Floats | None  # None for 1 / theta, which is no density
     posterior: Floats
+    c: float
     estimate: float
 
 
@@ -49,7 +50,7 @@ def _update(shape: float, c: float) -> _Belief:
     else:
         tilted = np.exp(log_prior - log_prior.max() - c * _SCALES) * _likelihood() / area
         estimate = -np.log(np.trapezoid(tilted, _SCALES)) / c
-    return _Belief(prior / np.trapezoid(prior, _SCALES) if shape else None, posterior, estimate)
+    return _Belief(prior / np.trapezoid(prior, _SCALES) if shape else None, posterior, c, estimate)
 
 
 def _draw_belief(belief: _Belief, figure: Figure) -> None:
@@ -61,7 +62,7 @@ def _draw_belief(belief: _Belief, figure: Figure) -> None:
         ax.axvline(belief.estimate, **plots.line("guide", label="estimate"))
     ax.set(xlim=(0, _SHOWN), ylim=(0, 0.14), xlabel="θ₂₁ (recorded time / 100)", ylabel="Density")
     answer = f"{belief.estimate:.1f}" if np.isfinite(belief.estimate) else "infinite"
-    ax.set_title(f"The Bayes estimate is {answer}")
+    ax.set_title(f"With c = {belief.c:g} the Bayes estimate is {answer}")
     ax.legend(loc="upper right")
 
 
