@@ -47,8 +47,12 @@ def count(letter: str, *indices: int) -> sp.Symbol:
 
 @lru_cache(maxsize=64)
 def log_hazard(survival: sp.Expr, variable: sp.Symbol) -> sp.Expr:
-    hazard = sp.together(sp.powsimp(-survival.diff(variable) / survival))
-    return split_log(sp.factor_terms(hazard))
+    """The shorter of two forms: log f - log S, whose log S cancels for a failure, and log h."""
+    density = -survival.diff(variable)
+    hazard = sp.together(sp.powsimp(density / survival))
+    log_survival = split_log(survival)
+    forms = split_log(sp.factor_terms(density)) - log_survival, split_log(sp.factor_terms(hazard))
+    return min(forms, key=lambda form: sp.count_ops(form + log_survival))
 
 
 @dataclass(frozen=True, eq=False)

@@ -87,6 +87,12 @@ def test_the_appliance_maximum_of_el_shahat_and_others():
     np.testing.assert_allclose(result.score, 0, atol=1e-6)
 
 
+def test_a_failure_keeps_no_trace_of_the_survival_function():
+    ell = sym.log_likelihood(1 - (1 - sp.exp(-w)) ** kappa, w, scales=[1])
+    by_hand = ell.failures() / kappa + ell.sum(lambda t: sp.log(1 - sp.exp(-t)))
+    assert ell.score[kappa] == by_hand
+
+
 def test_own_shapes_by_cause():
     survival = {1: sp.exp(-(w**kappa)), 2: sp.exp(-(w**b))}
     scales = {1: STEP["scales"], 2: [2 * theta, 2 * theta / a]}
