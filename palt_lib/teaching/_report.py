@@ -114,7 +114,7 @@ def analyse(
         if model.life_stress != FACTOR or not _relation_could_help(data):
             raise
         raise NoEstimateError(
-            f"{error} Or join the levels by a line with `life_stress=`, which needs failures at two."
+            f"{error} Or join the levels by a line, chosen with `life_stress=`."
         ) from None
     parameters = fitted.summary(level, method=method)
     test, cautions, lives = data._histories, [], None
