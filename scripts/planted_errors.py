@@ -71,7 +71,7 @@ PLANTS = (
         "palt_lib/model/_interval_terms.py",
         "hessians += apart",
         "hessians += 0 * apart",
-        ("tests/model/test_likelihood.py", _EXPOSURE),
+        ("tests/model/test_likelihood.py", "book/09_real_test.ipynb"),
     ),
     Plant(
         "sympy-information-sign",
