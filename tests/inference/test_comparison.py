@@ -110,6 +110,19 @@ def test_models_that_are_not_nested_are_refused(data, first, second, message):
         palt.likelihood_ratio_test(*fits)
 
 
+def test_nesting_is_recognised_in_a_distribution_of_ones_own():
+    import sympy as sp
+
+    w, eta = sp.symbols("w eta", positive=True)
+    # This is the Rayleigh at eta = 1, and at no eta the exponential.
+    family = palt.symbolic.distribution(1 - (1 - sp.exp(-(w**2) / 2)) ** eta, w)
+    bulbs = palt.datasets.load("light_bulbs")
+    wider = fit(bulbs, family)
+    assert palt.likelihood_ratio_test(fit(bulbs, "rayleigh"), wider).degrees_of_freedom == 1
+    with pytest.raises(palt.DataError, match="not a special case"):
+        palt.likelihood_ratio_test(fit(bulbs, "exponential"), wider)
+
+
 def test_the_data_must_be_the_same_but_for_order_and_grouping():
     small = fit(palt.LifeData([1, 2, 2, 5], [1, 1, 1, 0]), "rayleigh")
     regrouped = palt.LifeData([5, 2, 1], [0, 1, 1], count=[1, 2, 1])

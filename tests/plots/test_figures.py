@@ -42,6 +42,12 @@ CASES = {
     ),
     "free factors": lambda: fitted("insulating_fluid", "loglogistic"),
     "causes": lambda: fitted("solar_lighting", "weibull"),
+    "empty rows, a survivor at 0": lambda: palt.fit(
+        RAYLEIGH,
+        palt.LifeData(
+            [0, 1, 2, 3, 1, 2, 99], [0] + [1] * 6, count=[1] * 6 + [0], stress=[1] * 4 + [2] * 3
+        ),
+    ),
     "inspections": lambda: simulated(
         LINE, stress=palt.Steps([2], [1, 3]), censoring=palt.Inspections([1, 2.5, 4])
     ),
