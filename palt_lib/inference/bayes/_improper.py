@@ -64,6 +64,9 @@ def _missing_failures(target: LogPosterior, ray: Floats, data: LifeData) -> str:
     structure, test = target.structure, target.structure.test
     if not data.n_failures:
         return f"There are no failures among the {plural(data.n_units, 'unit')}"
+    own = ray[structure.index[:, : 1 + structure.slopes]]
+    if np.allclose(own[:, 0] + structure.design @ own[:, 1:].T, 0, atol=1e-6):
+        return "The tested stress levels cannot separate the intercept from the slopes"
     failures = possible_failures(target.likelihood.samples)[:, 0]
     for cause, index in enumerate(structure.index):
         growth = ray[index[0]] + structure.design @ ray[index[1 : 1 + structure.slopes]]

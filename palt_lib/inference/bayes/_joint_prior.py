@@ -69,9 +69,11 @@ class JointPrior:
     def log_jacobian(self, theta: Floats, linked: Floats) -> Floats:
         """log |d quantities / d theta|, up to a constant."""
         total = linked @ self.logged.astype(float)
-        if self.quantities.matrix is None:
-            total += np.linalg.slogdet(self.gradient(theta))[1]
-        return total
+        return total if self.quantities.matrix is not None else total + self.log_stretch(theta)
+
+    def log_stretch(self, theta: Floats) -> Floats:
+        """log |d linked / d theta|."""
+        return np.linalg.slogdet(self.gradient(theta))[1]
 
     def move(self, theta: Floats, wanted: Floats) -> Floats:
         """From each `theta`, the point whose linked quantities are `wanted`."""

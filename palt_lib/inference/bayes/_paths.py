@@ -42,7 +42,7 @@ def scale_rays(target: LogPosterior, near: Floats) -> Floats:
     levels = np.unique(np.column_stack([np.ones(len(design)), design]), axis=0)
     gradient = target.prior.gradient(near)
 
-    rays = [np.linalg.pinv(np.nan_to_num(gradient)).T * ~structure.is_shape]
+    rays: list[Floats] = [np.linalg.pinv(np.nan_to_num(gradient)).T * ~structure.is_shape]
     for causes in (*locations[:, None], locations):
         lines = _lines(levels, gradient[:, causes[0]], stepped=structure.design.shape[1] > 1)
         rays.append(np.zeros((len(lines), structure.size)))
@@ -58,7 +58,7 @@ def scale_rays(target: LogPosterior, near: Floats) -> Floats:
 def _lines(levels: Floats, prior_planes: Floats, *, stepped: bool) -> Floats:
     """Where the planes meet, in one cause's intercept and slopes."""
     size = levels.shape[1]
-    lines = [np.eye(size)]
+    lines: list[Floats] = [np.eye(size)]
     if len(levels) == size:
         lines.append(np.linalg.pinv(levels).T)
     elif len(levels) > _MOST_LEVELS:
@@ -97,7 +97,7 @@ def _distinct(vectors: Floats) -> Floats:
 def widest_lives(target: LogPosterior, theta: Floats) -> Floats:
     """Each `theta`, with its shapes moved as far as the prior allows towards scattered lives."""
     samples = np.arange(len(theta))
-    for position in np.flatnonzero(target.structure.is_shape):
+    for position in np.flatnonzero(target.structure.is_shape).tolist():
         unit = np.eye(theta.shape[1])[position]
         cause = _causes_with(target, position)[0]
         wider = _log_spread(target, theta + unit, cause) > _log_spread(target, theta - unit, cause)
@@ -117,7 +117,7 @@ def shape_paths(target: LogPosterior, theta: Floats, rows: Ints) -> ShapePaths:
     structure, family = target.structure, target.structure.distribution
     depends = np.abs(target.prior.gradient(theta[0])[~target.prior.proper]) > 1e-9
     points, spreads, free, shapes = [], [], [], []
-    for position in np.flatnonzero(structure.is_shape):
+    for position in np.flatnonzero(structure.is_shape).tolist():
         causes = _causes_with(target, position)
         own = ~structure.is_shape
         own[np.delete(structure.index, causes, axis=0)] = False

@@ -82,7 +82,7 @@ class Tails:
             fast = _last_gain(weight(wide)) > order * _POWER_GROWTH
             # An intercept or slope is as wide as the lives' spread, like a Student's t.
             widening = _fails_to_fall(self._mass, order * self.paths.log_spread).any(axis=1)
-            slow = (quantities.links == IDENTITY) & widening[:, None, None]
+            slow = (quantities.links == IDENTITY) & np.reshape(widening, (-1, 1, 1))
             found.append((rising & (fast | slow), wide))
             found.append((_fails_to_fall(self._mass[..., None], weight(far)), far))
         above, below = (
@@ -99,7 +99,7 @@ class Tails:
             rising = _fails_to_fall(self._wide_height[..., None], wide)
             infinite |= (rising & _moves(wide) & (_last_gain(wide) > 0)).any(axis=1)
             infinite |= _fails_to_fall(self._mass[..., None], far).any(axis=1)
-        return infinite
+        return np.asarray(infinite)
 
     def _linked(self, quantities: Quantities) -> Reach:
         along = quantities.all_linked(self._points)

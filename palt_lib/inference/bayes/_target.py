@@ -65,12 +65,14 @@ def summit(target: LogPosterior, fitted: Estimates) -> Summit:
     if prior.is_flat and fitted.exists.all():
         return Summit(fitted.theta, fitted.covariance, fitted.exists, fitted.drift)
 
+    steps = _steps(prior)
+
     def objective(theta: Floats, rows: Ints) -> Derivatives:
-        parts = likelihood.derivatives(theta, rows), _prior_derivatives(prior, theta)
+        parts = likelihood.derivatives(theta, rows), _prior_derivatives(prior, theta, steps)
         return Derivatives(*(first + second for first, second in zip(*parts, strict=True)))
 
     start = _start(target, fitted)
-    end = maximize(objective, start, tolerance=1e-4, limits=search_limits(target.structure))
+    end = maximize(objective, start, tolerance=steps.min(), limits=search_limits(target.structure))
     covariance, concave = invert_positive(-end.hessian)
     # The prior's differences are too rough for the solver's own test of convergence.
     gradient = objective(end.theta, np.arange(len(start))).gradient
@@ -107,8 +109,8 @@ def _start(target: LogPosterior, fitted: Estimates) -> Floats:
         low, middle, high = (prior.linked_quantile(p) for p in (0.02, 0.5, 0.98))
         # A prior that is cut off at 0 may lie almost wholly beyond the cut.
         high = np.where(np.isfinite(high), high, prior.high - 1)
-        inside = np.where(linked < prior.low + 10 * _STEP, low, linked)
-        inside = np.where(linked > prior.high - 10 * _STEP, high, inside)
+        inside = np.where(linked < prior.low + 10 * _steps(prior), low, linked)
+        inside = np.where(linked > prior.high - 10 * _steps(prior), high, inside)
         # The median of a very vague prior, such as a gamma of shape 0.001, is no guide.
         guides = np.isfinite(middle) & (~prior.logged | (high - middle < _WIDEST_GUIDE))
         central = np.where(guides, middle, inside)
@@ -117,18 +119,28 @@ def _start(target: LogPosterior, fitted: Estimates) -> Floats:
     return points[rows, target.value(points, rows).argmax(axis=1)]
 
 
-def _prior_derivatives(prior: JointPrior, theta: Floats) -> Derivatives:
-    """By differences, with a barrier that keeps the summit off the ends of a support."""
+def _steps(prior: JointPrior) -> Floats:
+    """For differences in each linked quantity: short beside the width of its prior."""
+    return np.fmin(_STEP, 1e-3 * (prior.linked_quantile(0.98) - prior.linked_quantile(0.02)))
 
-    def fenced(points: Floats) -> Floats:
-        linked = prior.linked(points)
-        gaps = np.concatenate([linked - prior.low, prior.high - linked], axis=-1)
-        fences = np.isfinite(np.concatenate([prior.low, prior.high]))
-        return prior.log_density(points) + np.log(-np.expm1(-gaps[..., fences])).sum(axis=-1)
 
-    steps = _STEP / 2 * np.eye(theta.shape[1])
-    plus, minus = steps[:, None] + steps, steps[:, None] - steps
-    corners = fenced(theta[:, None, None, None] + np.stack([plus, -plus, minus, -minus]))
-    up, down, across, back = corners.swapaxes(0, 1)
-    gradient = (up - down).diagonal(axis1=1, axis2=2) / (2 * _STEP)
-    return Derivatives(across[:, 0, 0], gradient, (up + down - across - back) / _STEP**2)
+def _prior_derivatives(prior: JointPrior, theta: Floats, steps: Floats) -> Derivatives:
+    """With a barrier that keeps the summit off the ends of a support.
+
+    The Hessian ignores the bending of a curved transform, which burn-in makes good.
+    """
+    linked = prior.linked(theta) + np.array([-1.0, 0.0, 1.0])[:, None, None] * steps
+    heights = linked * prior.logged
+    for i, each in enumerate(prior.priors):
+        heights[..., i] += each._log_density(linked[..., i], prior.logged[i])
+    for gaps in (linked - prior.low, prior.high - linked):
+        heights += np.log(-np.expm1(-gaps))
+    below, here, above = heights
+    slope, bend = (above - below) / (2 * steps), (above - 2 * here + below) / steps**2
+    inner = prior.gradient(theta)
+    value, gradient = here.sum(axis=1), np.einsum("bq,bqp->bp", slope, inner)
+    if prior.quantities.matrix is None:
+        nearby = _STEP * np.eye(theta.shape[1])
+        up, down = (prior.log_stretch(theta[:, None] + step) for step in (nearby, -nearby))
+        value, gradient = value + prior.log_stretch(theta), gradient + (up - down) / (2 * _STEP)
+    return Derivatives(value, gradient, np.einsum("bq,bqp,bqr->bpr", bend, inner, inner))

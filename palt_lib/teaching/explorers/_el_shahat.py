@@ -70,7 +70,7 @@ prior_and_loss = Explorer(
     _update,
     _draw_belief,
     controls={
-        "shape": Control("Prior's shape, α (0 is 1/θ)", [0, 2, 6, 20], start=0),
+        "shape": Control("Prior's shape, α (0 is 1/θ)", [0, 2, 20], start=0),
         "c": Control("LINEX c (0 is squared error)", [-0.5, -0.1, 0, 0.1, 0.5], start=0),
     },
     alt=(

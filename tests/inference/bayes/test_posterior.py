@@ -181,6 +181,12 @@ def test_a_step_that_no_unit_reached_keeps_its_prior():
     assert_follows(result, "acceleration", stats.gamma(2).cdf)
 
 
+@pytest.mark.parametrize("pin", [stats.uniform(1, 1e-6), stats.norm(1, 1e-6)])
+def test_a_very_narrow_prior_pins_its_parameter(pin):
+    result = palt.posterior(palt.Model("weibull"), FIVE, prior={"shape": pin}, **SHORT)
+    assert_follows(result, "scale", stats.invgamma(5, scale=50).cdf)
+
+
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
 def test_the_unit_of_time_does_not_matter(unit):
     plain = palt.posterior(RAYLEIGH, FIVE, **SHORT)

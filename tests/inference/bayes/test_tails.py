@@ -46,6 +46,11 @@ def is_infinite(result, loss, name):
             palt.LifeData([10, 25, 40, 52, 55, 60], stress=palt.Steps([45, 50])),
             "no failure between the changes at 45 and 50",
         ),
+        (
+            palt.Model("rayleigh", life_stress="power"),
+            palt.LifeData([1, 2, 3], stress=2.0),
+            "cannot separate the intercept",
+        ),
         (WEIBULL, palt.LifeData([7, 7, 7]), "shape runs to infinity"),
         (
             RAYLEIGH,
