@@ -32,10 +32,15 @@ class PublicNames(SphinxDirective):
                 continue
             if not folders or folder_of(thing) in folders:
                 things[name] = thing
-        names = sorted(things, key=lambda name: (is_error(things[name]), name[0].isupper()))
+        names = sorted(things, key=lambda name: place(name, things[name]))
         entries = [entry(name, things[name]) for name in names]
         module = f".. py:currentmodule:: {package.__name__}\n"
         return self.parse_text_to_nodes("\n".join([module, *entries]))
+
+
+def place(name: str, thing: object) -> tuple[bool, ...]:
+    """Functions, classes, errors, then modules: each of those changes the current module."""
+    return inspect.ismodule(thing), is_error(thing), name[0].isupper()
 
 
 def is_error(thing: object) -> bool:
@@ -49,7 +54,7 @@ def folder_of(thing: object) -> str | None:
 
 def entry(name: str, thing: object) -> str:
     if inspect.ismodule(thing):
-        return f".. automodule:: {thing.__name__}\n   :members:\n"
+        return f".. rubric:: {thing.__name__}\n\n.. automodule:: {thing.__name__}\n   :members:\n"
     if is_error(thing):
         return f".. autoexception:: {name}\n   :show-inheritance:\n"
     if inspect.isclass(thing):
