@@ -60,7 +60,7 @@ def _lines(levels: Floats, prior_planes: Floats, *, stepped: bool) -> Floats:
     size = levels.shape[1]
     lines: list[Floats] = [np.eye(size)]
     if len(levels) == size:
-        lines.append(np.linalg.pinv(levels).T)
+        lines.append(np.linalg.pinv(levels).T.astype(float))
     elif len(levels) > _MOST_LEVELS:
         levels = _outermost(levels)
     planes = [levels, prior_planes, np.eye(size)]
