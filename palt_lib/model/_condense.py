@@ -107,15 +107,14 @@ def stepped_rayleigh_values(own: Floats, block: Block) -> Floats:
     """
     design = np.column_stack([np.ones(len(block.design)), block.design[..., 0]])
     rates = np.exp(-design @ own)
-    squares = np.einsum("kbr,lbr->bkl", block.times * block.count, block.times)
+    squares = np.einsum("kbr,lbr->bkl", block.times * block.units, block.times)
     value = np.einsum("bkn,bkn->bn", rates, -0.5 * squares @ rates)
-    failures = np.atleast_2d(block.failures)
-    failed = np.flatnonzero(failures.any(axis=0))
+    failed = np.flatnonzero(block.failures.any(axis=0))
     height = max(1, _EXPOSURES_AT_ONCE // value.size)
     for first in range(0, len(failed), height):
         chosen = failed[first : first + height]
         exposure = block.times[..., chosen].transpose(1, 2, 0) @ rates
-        value += np.einsum("br,brn->bn", failures[:, chosen], np.log(exposure, out=exposure))
+        value += np.einsum("br,brn->bn", block.failures[:, chosen], np.log(exposure))
     return value
 
 

@@ -59,7 +59,7 @@ class LogLikelihood:
         value = (take(self.linear, rows)[:, None] @ theta)[:, 0]
         for index, whole in zip(self.structure.index, self.by_cause, strict=True):
             times = whole.times[:, _own(whole.times.shape[1], rows)]
-            weights = (take(np.asarray(part), rows) for part in (whole.failures, whole.count))
+            weights = (take(part, rows) for part in (whole.failures, whole.units))
             value += stepped_rayleigh_values(theta[:, index], Block(times, whole.design, *weights))
         return value
 
