@@ -36,7 +36,7 @@ def confidence_level(level: Any) -> float:
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     if not (isinstance(value, str) and value in choices):
-        raise ValueError(f"`{name}` must be one of {listing(choices, most=12)}; got {value!r}.")
+        raise ValueError(f"`{name}` must be one of {listing(choices, most=20)}; got {value!r}.")
     return value
 
 

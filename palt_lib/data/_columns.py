@@ -1,5 +1,6 @@
 """Turns what a caller passes for a column into a checked, read-only array."""
 
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,18 @@ def column(name: str, values: Any, rows: int | None = None) -> NDArray[Any]:
     if rows is not None and len(array) != rows:
         raise DataError(f"`{name}` has length {len(array)}, but there are {rows} rows.")
     return array
+
+
+def refuse_misaligned(columns: dict[str, Any]) -> None:
+    """Rows are matched by position, which is wrong for Series that were sorted differently."""
+    indexes = [(k, v.index) for k, v in columns.items() if isinstance(v, pd.Series | pd.DataFrame)]
+    for (first, order), (second, other) in combinations(indexes, 2):
+        same_length = len(order) == len(other)
+        if same_length and not order.equals(other) and set(order) == set(other):
+            raise DataError(
+                f"`{first}` and `{second}` have the same index in different orders, and rows are "
+                "matched by position. Sort them alike, or pass arrays to match them as they stand."
+            )
 
 
 def numbers(name: str, values: Any, rows: int | None = None) -> Floats:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 from .._display import Displayed, listing, plural
 from .._errors import DataError
 from .._types import Bools, Floats, Ints, Label
-from ._columns import cause_codes, frozen, numbers, refuse_rows, status
+from ._columns import cause_codes, frozen, numbers, refuse_misaligned, refuse_rows, status
 from ._histories import Histories, Stress, histories
 
 _MOST_LEVELS_SHOWN = 12
+_OWN_COLUMNS = ("last_working", "time", "failed", "count", "cause", "step")
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -90,6 +91,11 @@ class LifeData(Displayed):
         time_unit: str | None = None,
         notes: Sequence[str] = (),
     ) -> None:
+        stresses = stress if isinstance(stress, Mapping) else {"stress": stress}
+        refuse_misaligned(
+            dict(stresses, time=time, failed=failed, count=count, cause=cause)
+            | {"last_working": last_working}
+        )
         times = numbers("time", time)
         rows = len(times)
         if rows == 0:
@@ -108,6 +114,11 @@ class LifeData(Displayed):
         causes, cause_index = (
             ((), flags.astype(np.intp) - 1) if cause is None else cause_codes(cause, flags)
         )
+        if failed is None and 0 in causes:
+            raise DataError(
+                "`cause` holds 0, which often marks a survivor, and there is no `failed`. Give "
+                "`failed=cause != 0`, or `failed=True` if 0 is a cause of failure."
+            )
         unit_histories, kept_stress = histories(stress, rows)
         vars(self).update(
             time=frozen(times),
@@ -172,7 +183,8 @@ class LifeData(Displayed):
         step = known.step_at(self.time)
         columns: dict[str, NDArray[Any]] = {"step": step + 1} if known.starts.shape[1] > 1 else {}
         if not known.numbered:
-            columns.update(zip(known.names, known.levels[known.index, step].T, strict=True))
+            names = [f"stress {name}" if name in _OWN_COLUMNS else name for name in known.names]
+            columns.update(zip(names, known.levels[known.index, step].T, strict=True))
         return columns
 
     def _headline(self) -> str:
@@ -215,6 +227,8 @@ def _last_working(values: ArrayLike | None, time: Floats, failed: Bools) -> Floa
     if values is None:
         return None
     start = numbers("last_working", values, len(time))
+    # Two sums for one moment may differ by rounding, which is no interval.
+    start = np.where(np.abs(start - time) <= 1e-12 * time, time, start)
     refuse_rows(
         failed & ((start < 0) | (start > time)),
         "last_working",

@@ -59,8 +59,8 @@ class Bootstrap(Displayed, Predicts):
 
     @property
     def n_no_estimate(self) -> int:
-        """How many resamples had no finite maximum."""
-        return int(np.isnan(self._drawn.values[0, :, 0]).sum())
+        """How many resamples had no finite maximum, or one at which a transform is undefined."""
+        return int(np.isnan(self._drawn.values[0]).any(axis=1).sum())
 
     @property
     def mean(self) -> pd.Series:

@@ -25,7 +25,8 @@ def why_no_estimate(estimates: Estimates, data: LifeData) -> str:
         _too_few_levels(structure, data)
         or _no_failures_somewhere(structure, failures)
         or _no_spread(structure, data)
-        or _runaway(structure, estimates.drift[0])
+        or _all_failed_unseen(data)
+        or _runaway(structure, estimates.drift[0], inspected=data.last_working is not None)
     )
 
 
@@ -44,6 +45,11 @@ def _too_few_levels(structure: Structure, data: LifeData) -> str | None:
             f"The test ended before the change of stress at {missed.min():g} (its last time is "
             f"{longest[(test.starts == missed.min()).any(axis=1)].max():g}), so the data cannot "
             f"give {unknown}. Leave that change out, or change the stress earlier next time."
+        )
+    if structure.coding.positive and not (longest > 0).all():
+        return (
+            f"No unit ran at {test.describe(test.levels[longest.argmin(), 0])}: its rows have a "
+            "count or a time of 0. Remove them."
         )
     levels = distinct_levels(test)
     if len(levels) == 1:
@@ -94,10 +100,20 @@ def _no_spread(structure: Structure, data: LifeData) -> str | None:
     return None
 
 
-def _runaway(structure: Structure, drift: Floats) -> str:
+def _all_failed_unseen(data: LifeData) -> str | None:
+    if data.last_working is None or (data.last_working[data.count > 0] != 0).any():
+        return None
+    return (
+        "Every unit had failed by its first inspection (the earliest is at "
+        f"{data.time[data.count > 0].min():g}), so the scale runs to 0. Inspect sooner."
+    )
+
+
+def _runaway(structure: Structure, drift: Floats, *, inspected: bool) -> str:
     moved = np.where(structure.positive, drift, np.abs(drift) * np.sign(structure.unscale @ drift))
     far = np.flatnonzero(np.abs(moved) > max(5.0, np.abs(moved).max() / 3))
-    advice = "More failures at each stress would settle it, or a model with fewer parameters."
+    more = "Failures in more inspection intervals" if inspected else "More failures at each stress"
+    advice = f"{more} would settle it, or a model with fewer parameters."
     if not len(far):
         names = listing(structure.names)
         return f"The likelihood is flat: these data cannot tell {names} apart. {advice}"

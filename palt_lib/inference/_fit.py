@@ -111,7 +111,8 @@ class Fit(Displayed, Predicts):
         function : callable
             Takes a mapping from the model's parameters to arrays, and returns a mapping
             from new names to arrays. It must be smooth. Standard errors follow by the delta
-            method, and each kind of interval is worked out for the new quantities.
+            method, and each kind of interval is worked out for the new quantities. A
+            profile interval that reaches a turning point of the function is left open there.
 
         Examples
         --------

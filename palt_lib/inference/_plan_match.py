@@ -9,12 +9,15 @@ import numpy as np
 
 from .._checks import instance_of
 from .._errors import DataError
+from .._types import Bools
+from ..data._life_data import LifeData
 from ..model._structure import Structure
-from ..plans._censoring import Inspections, ProgressiveTypeII, TypeI, TypeII
+from ..plans._censoring import Censoring, Hybrid, Inspections, ProgressiveTypeII, TypeI, TypeII
 from ..plans._plan import Plan
 from ..plans._simulate import Simulator
 from ._fit import Fit
 
+_SLACK = 1e-9  # relative, in times
 _ADVICE = "Resampling must repeat the test that was run, so give that test's own plan."
 
 
@@ -36,37 +39,86 @@ def simulator_of(fit: Fit, plan: Plan) -> Simulator:
             "The plan's change times, stress levels or group sizes differ from the data's. "
             + _ADVICE
         )
-    scheme = plan.censoring
-    if isinstance(scheme, TypeII | ProgressiveTypeII) and scheme.failures > data.n_failures:
-        raise DataError(f"{scheme!r} does not fit the data's {data.n_failures} failures. {_ADVICE}")
-    if (
-        isinstance(scheme, TypeII)
-        and scheme.failures <= data.count[data.failed & (data.time < data.time.max())].sum()
-    ):
-        raise DataError(
-            f"The data go on after failure {scheme.failures}, where {scheme!r} stops. {_ADVICE}"
-        )
-    if isinstance(scheme, TypeI) and data.time.max() > scheme.end_time * (1 + 1e-9):
-        raise DataError(
-            f"The data reach {data.time.max():g}, past the end of {scheme!r}. {_ADVICE}"
-        )
-    if scheme is None and data.n_failures < data.n_units:
-        raise DataError(f"The data have survivors, but the plan has no `censoring`. {_ADVICE}")
-    inspected = any(isinstance(each, Inspections) for each, _ in plan._schemes)
-    if inspected != (data.last_working is not None):
-        raise DataError(
-            f"Interval-censored data go with Inspections, and exact times do not. {_ADVICE}"
-        )
+    for scheme, rows in _governed_rows(plan, planned, fitted):
+        if clash := _contradiction(scheme, data, rows & (data.count > 0)):
+            raise DataError(f"{clash} {_ADVICE}")
     return Simulator(planned, plan)
 
 
+def _governed_rows(
+    plan: Plan, planned: Structure, fitted: Structure
+) -> list[tuple[Censoring | None, Bools]]:
+    """Each scheme with the data's rows under it, unless groups at one stress hide which."""
+    schemes = [scheme for scheme, _ in plan._schemes]
+    if len(schemes) == 1:
+        return [(schemes[0], np.ones(len(fitted.test.index), dtype=bool))]
+    of_plan, of_data = _keys(planned), _keys(fitted)
+    groups = [of_plan[history] for history in planned.test.index]
+    return [
+        (scheme, np.array([key == group for key in of_data])[fitted.test.index])
+        for scheme, group in zip(schemes, groups, strict=True)
+        if groups.count(group) == 1
+    ]
+
+
+def _contradiction(scheme: Censoring | None, data: LifeData, rows: Bools) -> str | None:
+    """Why `scheme` cannot have given these rows. A few early withdrawals are let pass."""
+    time, failed, count = data.time[rows], data.failed[rows], data.count[rows]
+    since = time * np.nan if data.last_working is None else data.last_working[rows]
+    exact, failures = np.isnan(since[failed]), int(count[failed].sum())
+    if (exact == isinstance(scheme, Inspections)).any():
+        return "Interval-censored data go with Inspections, and exact times do not."
+    if scheme is None:
+        return None if failed.all() else "The data have survivors, but the plan has no `censoring`."
+
+    wrong_count = f"{scheme!r} does not fit the data's {failures} failures."
+    if isinstance(scheme, ProgressiveTypeII):
+        return None if scheme.failures == failures else wrong_count
+    if isinstance(scheme, Inspections):
+        visits = np.array([0.0, *scheme.times])
+        visit = np.searchsorted(visits[:-1], time[failed] * (1 - _SLACK))
+        cells = np.column_stack([since[failed], time[failed]])
+        odd = ~np.isclose(cells, visits[visit[:, None] + [-1, 0]], _SLACK, 0).all(axis=1)
+        if odd.any():
+            return (
+                f"A failure lies between {cells[odd][0, 0]:g} and {cells[odd][0, 1]:g}, which "
+                f"are not successive times of {scheme!r}."
+            )
+        end = visits[-1]
+    elif isinstance(scheme, TypeII | Hybrid):
+        order = np.argsort(time)
+        reached = time[order][np.cumsum((count * failed)[order]) >= scheme.failures]
+        end = reached[0] if len(reached) else np.inf
+        if isinstance(scheme, Hybrid):
+            end = (min if scheme.stop == "first" else max)(end, scheme.end_time)
+        elif time.max() > end:
+            return f"The data go on after failure {scheme.failures}, where {scheme!r} stops."
+        if end == np.inf:
+            return wrong_count
+    elif isinstance(scheme, TypeI):
+        end = scheme.end_time
+    else:
+        return None
+
+    last = time.max()
+    if last > end * (1 + _SLACK):
+        return f"The data reach {last:g}, past the end of {scheme!r}."
+    if last < end * (1 - _SLACK) and not failed[time == last].all():
+        return f"The data stop at {last:g} with units still running, before the end of {scheme!r}."
+    return None
+
+
+def _keys(structure: Structure) -> list[tuple[str, ...]]:
+    """Each history, up to rounding."""
+    return [
+        (*(f"{t:.8e}" for t in starts), *(f"{x + 2:.8f}" for x in design.ravel()))
+        for starts, design in zip(structure.test.starts, structure.design, strict=True)
+    ]
+
+
 def _allocation(structure: Structure, counts: Any) -> Counter[tuple[str, ...]]:
-    """The number of units on each history, up to rounding."""
-    test = structure.test
+    """The number of units on each history."""
     totals: Counter[tuple[str, ...]] = Counter()
-    for starts, design, units in zip(
-        test.starts, structure.design, np.bincount(test.index, counts), strict=True
-    ):
-        key = (*(f"{t:.8e}" for t in starts), *(f"{x + 2:.8f}" for x in design.ravel()))
+    for key, units in zip(_keys(structure), np.bincount(structure.test.index, counts), strict=True):
         totals[key] += int(units)
     return +totals

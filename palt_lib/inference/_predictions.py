@@ -41,6 +41,7 @@ class Prediction(Displayed):
     method: str
     _title: str
     _asked: pd.Index
+    _stresses: dict[str, Floats]  # by row, where they differ
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each time or probability."""
@@ -48,11 +49,10 @@ class Prediction(Displayed):
         return pd.DataFrame({name: np.ravel(getattr(self, name)) for name in names}, self._asked)
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
-        return (
-            f"{self._title}, with {100 * self.level:g}% {self.method} bounds",
-            self.to_frame(),
-            (),
-        )
+        table = self.to_frame()
+        levels = [pd.Index(values, name=name) for name, values in self._stresses.items()]
+        heading = f"{self._title}, with {100 * self.level:g}% {self.method} bounds"
+        return heading, table.set_index(levels, append=True) if levels else table, ()
 
 
 class Answer(NamedTuple):
@@ -175,6 +175,11 @@ class Predicts(ABC):
         # Some answers, such as the reliability at time 0, do not depend on the parameters.
         everything = quantities(question.rows)
         centre = everything.all_linked(self._centre)
+        if (~np.isfinite(centre) if link == LOG else np.isnan(centre)).any():
+            raise DataError(
+                "At this `stress` the life lies beyond the range of numbers (1e-300 to 1e300). "
+                "Check the stress and its unit."
+            )
         table = np.tile(everything.unlink(centre), (4, 1))
         table[1] = 0.0
         uncertain = np.flatnonzero(np.isfinite(centre))
@@ -183,4 +188,9 @@ class Predicts(ABC):
         table[2:] = np.clip(table[2:], 0.0, np.inf if link == LOG else 1.0)
         estimate, std_error, lower, upper = map(question.answer, table)
         asked = pd.Index(question.values, name=argument)
-        return Prediction(estimate, std_error, lower, upper, level, method, title, asked)
+        at = question.clock.histories
+        several_levels = len(at.starts) > 1 and at.starts.shape[1] == 1
+        stresses = (
+            dict(zip(at.names, at.levels[at.index, 0].T, strict=True)) if several_levels else {}
+        )
+        return Prediction(estimate, std_error, lower, upper, level, method, title, asked, stresses)

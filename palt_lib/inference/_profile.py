@@ -91,7 +91,10 @@ class Profiles:
         side, goal = np.sign(target - self.estimate), np.abs(target - self.estimate)
         theta, heading = self.theta.copy(), side[:, None] * self.direction
         reached, roots = np.zeros(len(goal)), 0 * goal
-        live = np.flatnonzero(np.isfinite(goal) & (goal > 0))
+        # A quantity that does not depend on the parameters can take no other value.
+        fixed = (self.error == 0) & (goal > 1e-12)
+        roots[fixed] = -side[fixed] * np.inf
+        live = np.flatnonzero(np.isfinite(goal) & (goal > 0) & (self.error > 0))
         # A ridge may curve, so walk to a distant target in stages.
         while len(live):
             stride = np.fmax(_STRIDE / np.abs(heading[live]).max(axis=1), reached[live] / 4)
@@ -112,6 +115,7 @@ class Profiles:
         result = np.where(goal > 0, result, self.estimate + 0 * goal)
         # Distances from the estimate: the limit lies between `inside` and `outside`.
         inside, outside = np.zeros(len(goal)), np.full(len(goal), np.inf)
+        overshoot = np.full(len(goal), np.inf)  # of the root, at `outside`
         anchor, anchor_at = self.theta.copy(), np.zeros(len(goal))
         heading = side[:, None] * self.direction
         stride = _STRIDE / np.abs(heading).max(axis=1)
@@ -129,6 +133,7 @@ class Profiles:
             within = miss > 0
             inside[live] = low = np.where(within, x, inside[live])
             outside[live] = high = np.where(within, outside[live], x)
+            overshoot[live[~within]] = -miss[~within]
 
             # Follow the path of the maxima, but not from far outside, where it may have jumped.
             keep = found.converged & (miss > -0.5) & (np.abs(x - anchor_at[live]) > 1e-4 * x)
@@ -144,12 +149,15 @@ class Profiles:
             distance[live] = np.where((newton >= low) & (newton <= furthest), newton, fallback)
 
             arrived = np.abs(miss) < _TOLERANCE * 10
-            x = np.where(np.abs(newton - x) < 1e-2 * x, newton, x)
+            x = np.where(arrived & (np.abs(newton - x) < 1e-2 * x), newton, x)
+            # A bracket may close on a jump. A small one is the rounding of a huge likelihood;
+            # a large one is overflow or the end of the quantity's range, not the cut-off.
+            closed = high - low < 1e-10 * x
+            arrived |= closed & (overshoot[live] < 0.5)
             result[live[arrived]] = (self.estimate[live] + side[live] * x)[arrived]
             unbounded = (np.abs(rise) * x < _LEVELLED_OFF) & np.isinf(high)
             unbounded |= np.abs(found.theta - self.theta[live]).max(axis=1) > _FURTHEST
-            # A bracket that closes on a jump has met overflow, not the cut-off.
-            live = live[~(arrived | (within & unbounded) | (high - low < 1e-10 * x))]
+            live = live[~(arrived | (within & unbounded) | closed)]
         return result
 
 

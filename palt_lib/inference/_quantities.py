@@ -148,10 +148,17 @@ def _apply(
         raise ValueError(
             f"`transform` asked for {error}, but the parameters are {list(structure.names)}."
         ) from None
-    except TypeError as error:
-        error.add_note("`transform` receives arrays: use NumPy's functions, not those of `math`.")
+    except (TypeError, ValueError) as error:
+        error.add_note("`transform` receives arrays: use NumPy's functions, not `math` or `if`.")
         raise
     if not isinstance(result, Mapping) or not result:
         raise TypeError("`transform` must return a mapping, such as {'rate': 1 / p['scale']}.")
-    columns = [np.broadcast_to(value, int(np.prod(shape))) for value in result.values()]
+    points = int(np.prod(shape))
+    for name, value in result.items():
+        if np.shape(value) not in ((), (1,), (points,)):
+            raise ValueError(
+                f"`transform` must give one value for each name; {name!r} has shape "
+                f"{np.shape(value)}. Give each value a name of its own."
+            )
+    columns = [np.broadcast_to(value, points) for value in result.values()]
     return tuple(result), np.stack(columns, axis=-1).astype(float).reshape(*shape, len(columns))

@@ -73,7 +73,7 @@ def bootstrap_limits(
     with np.errstate(all="ignore"):
         pivots = _quantiles((drawn.values - centre[:, None]) / drawn.errors, reversed_tails)
     errors = quantities.errors(parents.theta, parents.covariance)
-    return centre[..., None] - pivots * errors[..., None]
+    return centre[..., None] - np.where(errors[..., None] == 0, 0.0, pivots * errors[..., None])
 
 
 def mean_of(values: Floats) -> Floats:

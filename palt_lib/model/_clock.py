@@ -79,18 +79,13 @@ class Clock:
     def hazard(self, theta: Floats, causes: Sequence[int], rows: Any, time: Floats) -> Floats:
         family, history = self.structure.distribution, self._history(rows)
         starts, ends = self.histories.starts[history], self.histories.ends[history]
-        time = np.maximum(time, 1e-300)
-        in_force = (starts < time[..., None]) & (time[..., None] <= ends)
+        moment = np.maximum(time, 1e-300)[..., None]  # time 0 belongs to the first step
+        in_force = (starts < moment) & (moment <= ends)
         total: Any = 0.0
         for cause in causes:
-            u, shapes = (
-                np.log(self.exposure(theta, cause, rows, time)),
-                self.log_shapes(theta, cause),
-            )
+            u = np.log(self.exposure(theta, cause, rows, time))
             rate = (self._rates(theta, cause, rows) * in_force).sum(-1)
-            total = total + rate * np.exp(
-                family.log_density(u, shapes) - family.log_survival(u, shapes)
-            )
+            total = total + rate * np.exp(family.log_hazard(u, self.log_shapes(theta, cause)))
         return total
 
     def quantile(self, theta: Floats, causes: Sequence[int], rows: Any, p: Floats) -> Floats:

@@ -13,6 +13,7 @@ from scipy import special
 from .._types import Floats
 
 _HALF_LOG_2PI = 0.5 * math.log(2 * math.pi)
+_LOG_TINY = math.log(1e-300)
 
 
 class Terms(NamedTuple):
@@ -69,6 +70,11 @@ class Distribution(ABC):
     def log_density(self, u: Floats, log_shapes: Sequence[Floats]) -> Floats:
         return self.value(u, log_shapes, 1.0, 1.0)
 
+    def log_hazard(self, u: Floats, log_shapes: Sequence[Floats]) -> Floats:
+        """log f - log S. Far into the tail that cancels badly, so a formula is better."""
+        u = np.maximum(u, _LOG_TINY)
+        return self.log_density(u, log_shapes) - self.log_survival(u, log_shapes)
+
     def __repr__(self) -> str:
         return f"<distribution {self.name}>"
 
@@ -86,6 +92,9 @@ class _Exponential(Distribution):
 
     def log_quantile(self, p: Floats, log_shapes: Sequence[Floats]) -> Floats:
         return np.log(-np.log1p(-p))
+
+    def log_hazard(self, u: Floats, log_shapes: Sequence[Floats]) -> Floats:
+        return np.zeros_like(u)
 
 
 class _Rayleigh(Distribution):
@@ -106,6 +115,9 @@ class _Rayleigh(Distribution):
 
     def log_quantile(self, p: Floats, log_shapes: Sequence[Floats]) -> Floats:
         return 0.5 * np.log(-2 * np.log1p(-p))
+
+    def log_hazard(self, u: Floats, log_shapes: Sequence[Floats]) -> Floats:
+        return u
 
 
 class _LogLocationScale(Distribution):
@@ -166,6 +178,13 @@ class _Weibull(_LogLocationScale):
     def _z_quantile(self, p: Floats) -> Floats:
         return np.log(-np.log1p(-p))
 
+    def log_hazard(self, u: Floats, log_shapes: Sequence[Floats]) -> Floats:
+        return _log_weibull_hazard(u, log_shapes[0])
+
+
+def _log_weibull_hazard(u: Floats, log_shape: Floats) -> Floats:
+    return log_shape + np.expm1(log_shape) * np.where(log_shape == 0, 0.0, u)
+
 
 class _Lognormal(_LogLocationScale):
     name = "lognormal"
@@ -185,6 +204,10 @@ class _Lognormal(_LogLocationScale):
     def _z_quantile(self, p: Floats) -> Floats:
         return special.ndtri(p)
 
+    def log_hazard(self, u: Floats, log_shapes: Sequence[Floats]) -> Floats:
+        mills_ratio = math.sqrt(math.pi / 2) * special.erfcx(u / np.exp(log_shapes[0]) / 2**0.5)
+        return np.where(np.isinf(u), -np.inf, -np.log(mills_ratio) - log_shapes[0] - u)
+
 
 class _Loglogistic(_LogLocationScale):
     name = "loglogistic"
@@ -200,6 +223,10 @@ class _Loglogistic(_LogLocationScale):
 
     def _z_quantile(self, p: Floats) -> Floats:
         return special.logit(p)
+
+    def log_hazard(self, u: Floats, log_shapes: Sequence[Floats]) -> Floats:
+        asymptote = np.where(u > 0, log_shapes[0] - u, _log_weibull_hazard(u, log_shapes[0]))
+        return asymptote - np.log1p(np.exp(-np.exp(log_shapes[0]) * np.abs(u)))
 
 
 DISTRIBUTIONS: dict[str, Distribution] = {

@@ -60,12 +60,12 @@ def likelihood(model: Model, data: LifeData, params: Mapping[str, float]) -> Lik
     samples = samples_of(data, positions, len(structure.index))
     with np.errstate(all="ignore"):
         value, gradient, hessian = LogLikelihood(structure, samples).derivatives(theta[None])
-    values = structure.values(theta)
-    rates = np.divide(1.0, values, out=np.ones_like(values), where=structure.positive)
-    chain = np.linalg.inv(structure.unscale) * rates
-    score = gradient[0] @ chain
-    # A logarithm has a second derivative of its own, which matters away from the maximum.
-    information = np.diag(structure.positive * rates * score) - chain.T @ hessian[0] @ chain
+        values = structure.values(theta)
+        rates = np.where(structure.positive, 1 / values, 1.0)
+        chain = np.linalg.inv(structure.unscale) * rates
+        score = gradient[0] @ chain
+        # A logarithm has a second derivative of its own, which matters away from the maximum.
+        information = np.diag(structure.positive * rates * score) - chain.T @ hessian[0] @ chain
     names = list(structure.names)
     return Likelihood(
         float(value[0]),

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.api.types import is_list_like
 
 from .._checks import instance_of
 from .._display import Displayed, listing
@@ -43,10 +44,20 @@ class Question(NamedTuple):
 
 
 def _question(structure: Structure, name: str, asked: ArrayLike, stress: Stress) -> Question:
-    parts = stress.values() if isinstance(stress, Mapping) else [stress]
-    shape = np.shape(asked)
-    if not shape:
-        shape = max((np.shape(np.asarray(part, dtype=object)) for part in parts), default=())
+    named = isinstance(stress, Mapping | pd.DataFrame)
+    parts = dict(stress.items()) if named else {"": stress}
+    shapes = [np.shape(asked), *map(np.shape, parts.values())]
+    try:
+        shape = np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise DataError(
+            f"`{name}` has shape {shapes[0]} and `stress` {listing(shapes[1:])}. Give one stress, "
+            f"or one for each value; for a grid, make `{name}` a column."
+        ) from None
+    if any(shapes[1:]) and 0 in shape:
+        raise DataError(f"`{name}` or `stress` is empty. Give one value or more.")
+    flat = {k: np.broadcast_to(v, shape).ravel() if np.ndim(v) else v for k, v in parts.items()}
+    stress = flat if named else flat[""]
     values = numbers(name, np.broadcast_to(asked, shape).ravel())
     rows = np.arange(len(values))
     if stress is None:
@@ -75,7 +86,7 @@ def acting_causes(structure: Structure, cause: Any, without: Any) -> list[int]:
         raise DataError("Give `cause` or `without`, not both.")
     if cause is not None:
         return [structure.cause_position(cause)]
-    removed = [] if without is None else [without] if np.ndim(without) == 0 else without
+    removed = [] if without is None else without if is_list_like(without) else [without]
     positions = {structure.cause_position(label) for label in removed}
     acting = [j for j in range(len(structure.index)) if j not in positions]
     if not acting:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._checks import whole_number
 from .._errors import DataError
@@ -104,7 +105,7 @@ class Plan:
 
 def _fixed(value: Any) -> Any:
     """Lists and arrays as tuples, so that a plan cannot change and plans can be compared."""
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping | pd.DataFrame):
         return {name: _fixed(item) for name, item in value.items()}
     if hasattr(value, "tolist"):
         value = value.tolist()

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import one_of, whole_number
-from .._display import Displayed
+from .._display import Displayed, plural
 from .._types import Floats
 from ..data._life_data import LifeData
 from ..model._model import Model
@@ -117,9 +117,9 @@ class Study(Displayed):
         simulator, theta, stream = self._source
         return simulator.data(theta, stream, int(index))
 
-    def to_latex(self, *, columns: Sequence[str] = _HEADLINE, digits: int = 4) -> str:
+    def to_latex(self, *, columns: str | Sequence[str] = _HEADLINE, digits: int = 4) -> str:
         """Columns of `summary` as a LaTeX table, for the ``booktabs`` package."""
-        summary = self.summary()
+        summary, columns = self.summary(), [columns] if isinstance(columns, str) else columns
         chosen = summary[[one_of("columns", name, list(summary.columns)) for name in columns]]
         rows = chosen.rename_axis(["method", "parameter"][-chosen.index.nlevels :]).reset_index()
         lines = [
@@ -164,9 +164,8 @@ class Study(Displayed):
             *(f"{what.capitalize()}: {count:,}." for what, count in self._counts.items()),
             "See summary() for all measures, and monte_carlo_errors() for their precision.",
         ]
-        heading = (
-            f"{self.model._title()}: study of {self.plan.n_units:,} units, {intervals} intervals"
-        )
+        units = plural(self.plan.n_units, "unit")
+        heading = f"{self.model._title()}: study of {units}, {intervals} intervals"
         return heading, self.summary()[list(_HEADLINE)], notes
 
 

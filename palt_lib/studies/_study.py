@@ -87,7 +87,8 @@ def study(
     transform : callable, optional
         Report other quantities than the parameters, as in ``Fit.transform``.
     resamples : int
-        For each sample, in the bootstrap methods.
+        For each sample, in the bootstrap methods. Fewer than 39 cannot reach the tails of a
+        95% interval, which then spans the smallest and the largest.
     workers : int, optional
         Processes to use, or -1 for all cores. Within ``joblib.parallel_config("dask")``
         the work goes to the cluster.

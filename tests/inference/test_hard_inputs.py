@@ -121,3 +121,46 @@ def test_the_higher_of_two_summits():
 def test_no_estimate_names_its_reason(model, data, reason):
     with pytest.raises(palt.NoEstimateError, match=reason):
         palt.fit(model, data)
+
+
+@pytest.mark.parametrize("count", [10**9, 10**11, 10**13])
+def test_huge_counts_keep_finite_profile_limits(count):
+    # In so large a sample the profile interval is Wald's, up to the likelihood's rounding.
+    data = palt.LifeData([31, 48, 62, 77, 95, 100], [1] * 5 + [0], count=count)
+    fit = palt.fit(WEIBULL, data)
+    in_errors = fit.intervals().sub(fit.params, axis=0).div(fit.std_errors, axis=0)
+    assert_allclose(in_errors, [[-1.96, 1.96]] * 2, atol=0.1)
+
+
+def test_a_constant_quantity_has_no_other_value():
+    fit = palt.fit(WEIBULL, sample([31, 48, 62, 77])).transform(lambda p: {"three": 3.0})
+    assert fit.profile("three", [3, 4]).tolist() == [fit.log_likelihood, -np.inf]
+    runs = palt.bootstrap(fit, palt.Plan(n=4), resamples=40, rng=1)
+    assert_allclose(runs.intervals(method="bootstrap-t"), [[3, 3]])
+
+
+def test_a_transform_must_give_one_value_a_name():
+    fit = palt.fit(WEIBULL, sample([31, 48, 62, 77]))
+    with pytest.raises(ValueError, match=r"'both' has shape \(2,\)"):
+        fit.transform(lambda p: {"both": p["scale"] * np.array([1, 2])})
+
+
+def test_predictions_show_their_stress_and_refuse_one_that_overflows():
+    model = palt.Model("rayleigh", life_stress="loglinear")
+    fit = palt.fit(model, sample([31, 48, 62, 77], stress=[2.5, 2.5, 1.5, 1.5]))
+    rows = repr(fit.quantile(0.1, stress=[1.25, 1.75])).splitlines()
+    assert ["1.25" in rows[-2], "1.75" in rows[-1]] == [True, True]
+    with pytest.raises(palt.DataError, match="beyond the range of numbers"):
+        fit.quantile(0.1, stress=-1e4)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"last_working": 0}, "failed by its first inspection"),
+        ({"stress": [1, 2, 3], "count": [1, 1, 0]}, "No unit ran at stress 3"),
+    ],
+)
+def test_a_missing_estimate_names_its_cause(options, words):
+    with pytest.raises(palt.NoEstimateError, match=words):
+        palt.fit(RAYLEIGH, palt.LifeData([5, 6, 7], **options))
