@@ -160,7 +160,8 @@ class Campaign(Displayed):
             Their numbers, from 1. By default, all.
         counting : {"bearing", "winding"} or a list of them, optional
             Count only these causes as failures, and drop the labels. A fan that failed from
-            another cause becomes a survivor at the last time it was known to work.
+            another cause becomes a survivor at the last time it was known to work. That is
+            exact for timed failures, and an approximation under `Inspections`.
         """
         done = len(self._records)
         if not done:
@@ -275,7 +276,11 @@ class Campaign(Displayed):
             }
             for number, record in enumerate(self._records, start=1)
         }
-        return heading, pd.DataFrame.from_dict(rows, orient="index"), []
+        reminder = (
+            f"A fan costs {money(FAN_PRICE)}. An oven costs {money(OVEN_FEE)} to load, and "
+            f"{money(OVEN_RATE)} for each 1,000 h."
+        )
+        return heading, pd.DataFrame.from_dict(rows, orient="index"), [reminder]
 
 
 def _listed(value: Any) -> list[Any]:

@@ -36,6 +36,13 @@ _COUNTING = {
     "winding only": (WINDING,),
 }
 _ANSWER = ("B10", "Lower 95% limit", "Upper 95% limit", "Warranty")
+# Jupyter styles the tables of a cell's output, but not those inside a widget.
+_STYLE = """<style>
+.palt-campaign table {border-collapse: collapse; line-height: 1.6}
+.palt-campaign th, .palt-campaign td {padding: 0 .7em; text-align: right}
+.palt-campaign p {line-height: 1.5; margin: .5em 0}
+.palt-campaign small {font-size: 100%}
+</style>"""
 
 
 def panel(campaign: Campaign) -> Any:
@@ -112,8 +119,9 @@ class _Panel:
                 widgets.HTML("<strong>4. Commit,</strong> in thousands of hours. This is final."),
                 move("Commit", self.commit, *self.answer),
                 self.ending,
+                widgets.HTML(_STYLE),
             ]
-        )
+        ).add_class("palt-campaign")
         settings = [setting for oven in self.ovens for setting in oven]
         self.controls += settings
         for setting in (*settings, self.end, self.failures):
@@ -200,7 +208,8 @@ def _analysis(campaign: Campaign, distribution: str, counting: tuple[str, ...]) 
     words = (
         f"Counting {' and '.join(counting)} failures, the {distribution} fit (AIC "
         f"{fitted.aic:.1f}) puts B10 at {USE:g} °C at {b10:.4g} thousand hours. Its 95% profile "
-        f"interval is {lower:.4g} to {upper:.4g}, and its 90% lower bound is {safe:.4g}."
+        f"interval is {lower:.4g} to {upper:.4g}, and its 90% lower bound is {safe:.4g}. "
+        "The band in the figure is log-Wald."
     )
     return table + _text(words) + _picture(fitted)
 

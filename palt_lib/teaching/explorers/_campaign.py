@@ -49,25 +49,26 @@ def _run(cool: int, hot: int, winding: bool) -> _Test:
 
 
 def _draw_lines(test: _Test, figure: Figure) -> None:
-    ax = figure.subplots()
+    left, right = figure.subplots(1, 2, width_ratios=[5, 3])
     roles: list[str | int] = ["fit", 3]
-    for (label, curve, b10), role, shift in zip(test.analyses, roles, (-2, -5), strict=True):
-        ax.plot(_CELSIUS, np.log10(curve), **plots.line(role, label=label))
+    for place, (label, curve, b10) in enumerate(test.analyses):
+        left.plot(_CELSIUS, np.log10(curve), **plots.line(roles[place], label=label))
         lower, centre, upper = np.log10([b10.lower, b10.estimate, b10.upper])
-        reach = [[centre - lower], [upper - centre]]
-        ax.errorbar(USE + shift, centre, reach, capsize=3, **plots.points(role))
-    ax.plot(_CELSIUS, np.log10(test.truth), **plots.line("truth", label="truth"))
+        right.errorbar(
+            place, centre, [[centre - lower], [upper - centre]], **plots.points(roles[place])
+        )
+        right.text(place + 0.08, centre, f"{b10.estimate:.1f}", va="bottom")
+    left.plot(_CELSIUS, np.log10(test.truth), **plots.line("truth", label="truth"))
+    right.axhline(np.log10(test.truth[0]), **plots.line("truth"))
     for oven in test.ovens:
-        ax.axvline(oven, **plots.line("guide"))
+        left.axvline(oven, **plots.line("guide"))
     # Plain labels on a linear axis draw far faster than a logarithmic axis.
-    ax.set_yticks(range(-3, 4), [f"{10.0**power:g}" for power in range(-3, 4)])
-    ax.set(xlim=(31, 143), ylim=(-3, 3), xlabel="Temperature (°C)", ylabel="B10 (1,000 h)")
-    first, second = (analysis.at_use.estimate for analysis in test.analyses)
-    ax.set_title(
-        f"B10 at 40 °C: truth {test.truth[0]:.1f}, bearing only {first:.1f}, "
-        f"every failure {second:.1f}"
-    )
-    ax.legend(loc="lower left")
+    for ax, ticks in ((left, [0.01, 0.1, 1, 10, 100]), (right, [1, 3, 10, 30, 100])):
+        ax.set_yticks(np.log10(ticks), [f"{tick:g}" for tick in ticks])
+    left.set(xlim=(38, 142), ylim=(-2.4, 2.1), xlabel="Temperature (°C)", ylabel="B10 (1,000 h)")
+    left.legend(loc="lower left")
+    right.set_xticks([0, 1], ["bearing only", "every failure"])
+    right.set(xlim=(-0.5, 1.5), ylim=(0, 2.1), ylabel="B10 at 40 °C (1,000 h)")
 
 
 heat = Explorer(
