@@ -78,7 +78,7 @@ def _contradiction(scheme: Censoring | None, data: LifeData, rows: Bools) -> str
         visits = np.array([0.0, *scheme.times])
         visit = np.searchsorted(visits[:-1], time[failed] * (1 - _SLACK))
         cells = np.column_stack([since[failed], time[failed]])
-        odd = ~np.isclose(cells, visits[visit[:, None] + [-1, 0]], _SLACK, 0).all(axis=1)
+        odd = ~np.isclose(cells, visits[np.add.outer(visit, [-1, 0])], _SLACK, 0).all(axis=1)
         if odd.any():
             return (
                 f"A failure lies between {cells[odd][0, 0]:g} and {cells[odd][0, 1]:g}, which "

@@ -73,6 +73,11 @@ class Simulator:
 
     def data(self, theta: Floats, stream: Stream, position: int) -> LifeData:
         seen, cause = self._draw(theta, stream, position, 1)
+        if not ((seen.time > 0) & np.isfinite(seen.time)).all():
+            raise DataError(
+                "`truth` spreads the lives beyond the range of numbers (1e-300 to 1e300). "
+                "Check the shape."
+            )
         labels = np.array([*self.structure.causes, None], dtype=object)
         by_group = histories(self.plan.stress, len(self.plan._sizes))[1]
         return LifeData(

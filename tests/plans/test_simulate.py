@@ -109,3 +109,8 @@ def test_a_generator_moves_on_and_a_seed_does_not():
 def test_bad_plans_are_refused(make, words):
     with pytest.raises(palt.DataError, match=words):
         make()
+
+
+def test_lives_beyond_the_range_of_numbers_blame_the_truth():
+    with pytest.raises(palt.DataError, match="`truth` spreads the lives"):
+        palt.simulate(palt.Model("weibull"), {"scale": 1, "shape": 0.005}, palt.Plan(n=500), rng=1)
