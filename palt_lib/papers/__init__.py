@@ -6,6 +6,7 @@ value beside ours, and `reproduce` computes it again.
 """
 
 from . import almarashi, anwar_islam, chandra_khan, ebrahim_al_masri, el_shahat
+from ._layout import side_by_side
 from ._ledger import ledger, names, overview, reproduce
 
 __all__ = [
@@ -18,4 +19,5 @@ __all__ = [
     "names",
     "overview",
     "reproduce",
+    "side_by_side",
 ]

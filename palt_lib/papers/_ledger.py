@@ -147,7 +147,9 @@ def _read(folder: Path, name: str) -> pd.DataFrame:
         raise FileNotFoundError(
             f"There is no {path}. Make it with palt.papers.reproduce({name!r}, output=...)."
         )
-    return pd.read_csv(path, converters={"reason": str})
+    numbers = dict.fromkeys(("printed", "ours", "error", "share", "median"), float)
+    table = pd.read_csv(path, dtype=numbers)
+    return table.assign(reason=[text if isinstance(text, str) else "" for text in table["reason"]])
 
 
 def _require_writable(folder: Path) -> None:

@@ -117,7 +117,15 @@ def rerun(
 
 
 def _evaluate(
-    run: Run, *, beta1: float, beta2: float, lam: float, tau: float, n: int, m: int, resamples: int
+    run: Run,
+    *,
+    beta1: float,
+    beta2: float,
+    lam: float,
+    tau: float,
+    n: int,
+    m: int,
+    resamples: int = UNSTATED_COUNT,
 ) -> Values:
     design = (model, truth(beta1=beta1, beta2=beta2, lam=lam), plan(n=n, m=m, tau=tau), symbols)
     study = run.study(*design)

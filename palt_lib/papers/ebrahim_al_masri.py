@@ -139,6 +139,6 @@ _PAPER = Paper(
     evaluate=_evaluate,
     stated_replications=2000,
     replications=10_000,
-    assumptions="The tables state no change time: we use the rule that gives every digit of the "
+    assumptions="The tables state no change time: we use the rule that reproduces the "
     "paper's worked example.",
 )

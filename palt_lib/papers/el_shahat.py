@@ -116,7 +116,7 @@ def rerun(
     return _PAPER.rerun(chosen, replications, rng, workers, draws=draws)
 
 
-def _evaluate(run: Run, *, end_time: float, n: int, draws: int) -> Values:
+def _evaluate(run: Run, *, end_time: float, n: int, draws: int = _DRAWS) -> Values:
     design = (model, truth(), plan(n=n, end_time=end_time), symbols)
     study = run.study(*design)
     values = of_estimates(study, "wald", "mle") | of_intervals(study, "wald", "wald", floor=0)
