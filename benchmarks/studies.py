@@ -13,26 +13,25 @@ from . import _peers
 from ._designs import TRUTHS, step_plan
 from ._timing import Row, cpu_seconds, duration, require_agreement
 
+_PLAN = step_plan()
 _REPLICATIONS = 10_000
 _LOOPED = {"scipy": 40, "surpyval": 8}  # samples for each peer
 
 
 def run() -> list[Row]:
     rows = [row for name in TRUTHS for row in _against_loops(name)]
-    return [*rows, _from_a_formula()]
+    return [*rows, _from_a_formula(), *_burr()]
 
 
-def _study(model: palt.Model, truth: dict[str, float]) -> palt.Study:
+def _study(model: palt.Model, truth: dict[str, float], plan: palt.Plan = _PLAN) -> palt.Study:
     """Drawing, fitting, Wald intervals and the summary."""
-    result = palt.study(
-        model, truth, step_plan(), replications=_REPLICATIONS, rng=1, progress=False
-    )
+    result = palt.study(model, truth, plan, replications=_REPLICATIONS, rng=1, progress=False)
     result.summary()
     return result
 
 
 def _draw_only(model: palt.Model, truth: dict[str, float]) -> None:
-    simulator, theta = simulator_for(model, truth, step_plan())
+    simulator, theta = simulator_for(model, truth, _PLAN)
     for first in range(0, _REPLICATIONS, simulator.chunk):
         simulator.samples(theta, Stream.of(1), first, min(simulator.chunk, _REPLICATIONS - first))
 
@@ -82,3 +81,25 @@ def _from_a_formula() -> Row:
     times = cpu_seconds(*(partial(_study, model, TRUTHS["weibull"]) for model in models))
     ours, theirs = (duration(seconds / _REPLICATIONS) for seconds in times)
     return Row(work, "the built-in (cost ratio)", ours, theirs, times[0] / times[1], at_most=3)
+
+
+def _burr() -> list[Row]:
+    """Four parameters against the Weibull's three, in the book's design and in a smaller one."""
+    t, kappa, eta = sp.symbols("t kappa eta", positive=True)
+    burr = palt.Model(palt.symbolic.distribution((1 + t**kappa) ** -eta, t))
+    common = {"scale": 6.0, "acceleration": 3.0}
+    rows = []
+    for n, target in ((200, 3), (50, None)):
+        plan = palt.Plan(n=n, stress=palt.Steps([6.0]), censoring=palt.TypeI(10.0))
+        times = cpu_seconds(
+            partial(_study, burr, common | {"kappa": 4.0, "eta": 0.5}, plan),
+            partial(_study, palt.Model("weibull"), common | {"shape": 2.0}, plan),
+            rounds=3,
+        )
+        ours, theirs = (duration(seconds / _REPLICATIONS) for seconds in times)
+        work, against = (
+            f"Study, Burr XII from a formula, n = {n}",
+            "the built-in weibull (cost ratio)",
+        )
+        rows.append(Row(work, against, ours, theirs, times[0] / times[1], at_most=target))
+    return rows

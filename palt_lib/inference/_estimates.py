@@ -21,6 +21,7 @@ SINGLE_TOLERANCE, BATCH_TOLERANCE = 1e-8, 1e-5
 # A standard error of 10,000 in a logarithm is rounding error in a flat direction.
 _LARGEST_VARIANCE = 1e8
 _LOG_SHAPE_REACH, _LOG_SCALE_REACH = 16.0, 400.0
+_SHAPE_SHIFTS = np.array([-2.0, 2.0, -4.0, 4.0])  # in the logarithms, for further searches
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,10 +114,11 @@ def _try_other_shapes(
     if not doubtful.any():
         return
     again = np.flatnonzero(doubtful)
-    for shift in (-2.0, 2.0, -4.0, 4.0):
-        other = start[again] + shift * structure.is_shape
-        on_ridge = _climb(likelihood, rows[again], other, 0.3, held=structure.is_shape)
-        rival = _climb(likelihood, rows[again], on_ridge.theta, tolerance)
-        higher = rival.value > np.nan_to_num(found.value[again], nan=-np.inf) + 1e-7
-        for kept, new in zip(found, rival, strict=True):
-            kept[again[higher]] = new[higher]
+    other = start[again] + _SHAPE_SHIFTS[:, None, None] * structure.is_shape
+    owners = np.tile(rows[again], len(other))
+    on_ridge = _climb(likelihood, owners, other.reshape(len(owners), -1), 0.3, held=structure.is_shape)
+    rivals = _climb(likelihood, owners, on_ridge.theta, tolerance)
+    for tried in np.arange(len(owners)).reshape(len(other), -1):
+        higher = rivals.value[tried] > np.nan_to_num(found.value[again], nan=-np.inf) + 1e-7
+        for kept, new in zip(found, rivals, strict=True):
+            kept[again[higher]] = new[tried[higher]]
