@@ -1,4 +1,4 @@
-"""Anwar and Ul Islam: two groups at constant stress, stopped together at the r-th failure.
+"""Anwar and Islam: two groups at constant stress, stopped together at the r-th failure.
 
 Their ``theta`` is the scale at use conditions and their ``beta`` the acceleration.
 """
@@ -113,7 +113,7 @@ def _evaluate(run: Run, *, theta: float, beta: float, n: int) -> Values:
 
 _PAPER = Paper(
     "anwar_islam",
-    "Anwar and Ul Islam",
+    "Anwar and Islam",
     keys=("theta", "beta", "n"),
     evaluate=_evaluate,
     stated_replications=500,

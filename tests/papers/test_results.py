@@ -92,3 +92,7 @@ def test_tables_keep_their_papers_layout():
     assert first == ["0.125", "0.232", "1.532", "0.0885", "0.0952", "0.5542", "0.136"]
     with pytest.raises(ValueError, match="3, 4, 5, 6, 7, 8; got 2"):
         papers.side_by_side("el_shahat", 2)
+
+
+def test_two_workers_give_the_stored_values():
+    assert_current("anwar_islam", 1e-5, theta=4, n=100, workers=2)
