@@ -16,7 +16,7 @@ _MARKS = {AGREES: "✓", DIFFERS: "✗", FEW_ESTIMATES: "?", INFINITE: "∞"}
 _LINES = ("printed", "ours", "error")
 
 # By paper: the tables, what labels their rows, and what labels their columns.
-_LAYOUTS = {
+_LAYOUTS: dict[str, list[tuple[tuple[int, ...], str, str]]] = {
     "anwar_islam": [((1, 2), "n parameter", "quantity")],
     "chandra_khan": [
         ((1, 4), "n parameter", "beta theta quantity"),
