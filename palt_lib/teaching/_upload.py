@@ -17,6 +17,7 @@ from ..model._distributions import DISTRIBUTIONS
 from ..model._model import FACTOR, Model
 from ..model._relations import RELATIONS
 from ._report import analyse, one_or_named, reworded, steps_of
+from ._widget_style import styled_box
 
 _TEST = {
     "change_times": "Change times",
@@ -97,9 +98,8 @@ class _Form:
         self.fields = {name: _field(name) for name in _LABELS}
         self.upload = widgets.FileUpload(description="Choose a file", layout={"width": "12em"})
         self.view = widgets.HTML(_results(self.content, self.name, _EXAMPLE))
-        self.view.add_class("jp-RenderedHTMLCommon")  # JupyterLab's own look for tables
         reading = widgets.VBox([self.fields[name] for name in _READING])
-        self.box = widgets.VBox(
+        self.box = styled_box(
             [
                 self.upload,
                 *(self.fields[name] for name in _TEST),

@@ -11,7 +11,7 @@ import palt_lib as palt
 class Form:
     def __init__(self):
         box = palt.teaching.upload_explorer()
-        self.button, *fields, more, self.view = box.children
+        self.button, *fields, more, self.view, _style = box.children
         self.fields = {field.description: field for field in [*fields, *more.children[0].children]}
 
     def upload(self, content, name="mine.csv"):

@@ -22,6 +22,7 @@ from ...plans._censoring import Hybrid, TypeI
 from ...plans._plan import Plan
 from ...plots._style import FIGURE_SIZE, RC
 from .._camera import Camera
+from .._widget_style import styled_box
 from ._laboratory import money
 from ._product import BEARING, MODEL, USE, WINDING
 from ._score import Commitment
@@ -36,13 +37,6 @@ _COUNTING = {
     "winding only": (WINDING,),
 }
 _ANSWER = ("B10", "Lower 95% limit", "Upper 95% limit", "Warranty")
-# Jupyter styles the tables of a cell's output, but not those inside a widget.
-_STYLE = """<style>
-.palt-campaign table {border-collapse: collapse; line-height: 1.6}
-.palt-campaign th, .palt-campaign td {padding: 0 .7em; text-align: right}
-.palt-campaign p {line-height: 1.5; margin: .5em 0}
-.palt-campaign small {font-size: 100%}
-</style>"""
 
 
 def panel(campaign: Campaign) -> Any:
@@ -104,7 +98,7 @@ class _Panel:
         self.counting = field(widgets.Dropdown, "Count", "every failure", options=list(_COUNTING))
         self.answer = [field(real, label, 0, step=0.1) for label in _ANSWER]
         self.status, self.price, self.analysis, self.ending = (widgets.HTML() for _ in range(4))
-        self.box = widgets.VBox(
+        self.box = styled_box(
             [
                 self.status,
                 widgets.HTML("<strong>1. Buy</strong>"),
@@ -119,9 +113,8 @@ class _Panel:
                 widgets.HTML("<strong>4. Commit,</strong> in thousands of hours. This is final."),
                 move("Commit", self.commit, *self.answer),
                 self.ending,
-                widgets.HTML(_STYLE),
             ]
-        ).add_class("palt-campaign")
+        )
         settings = [setting for oven in self.ovens for setting in oven]
         self.controls += settings
         for setting in (*settings, self.end, self.failures):
