@@ -189,7 +189,7 @@ def test_a_comma_separated_file_has_decimal_points():
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x01\x02\x08\xff", "neither text nor"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", r"old \.xls"),
         (b"PK\x03\x04 cut short", "could not be read as an xlsx"),
-        (gzip.compress(TEXT.encode())[:-12], "damaged gzip"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-12], "damaged gzip"),
     ],
 )
 def test_damaged_files(content, message):
