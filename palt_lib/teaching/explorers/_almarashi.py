@@ -57,7 +57,7 @@ outlasting = Explorer(
     _draw_design,
     controls={
         "tau": Control("Change time τ (1,000 h)", [0.5, 1, 1.5, 2, 3], start=1),
-        "m": Control("Stop at failure r (the paper's m)", [10, 15, 20, 25], start=15),
+        "m": Control("Stop at failure r (the paper's m)", [15, 20, 25], start=15),
     },
     alt=(
         "Left: the chance of each number of failures after the change, among 30 fans. Right: "
