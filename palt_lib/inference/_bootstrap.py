@@ -20,7 +20,14 @@ from ._fit import Fit
 from ._plan_match import simulator_of
 from ._predictions import Answer, Predicts
 from ._quantities import Quantities
-from ._resampling import BOOTSTRAP_METHODS, Resamples, bootstrap_limits, mean_of, resample
+from ._resampling import (
+    BOOTSTRAP_METHODS,
+    Resamples,
+    bootstrap_limits,
+    fewest_resamples,
+    mean_of,
+    resample,
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -90,7 +97,7 @@ class Bootstrap(Displayed, Predicts):
 
     def _answer(self, quantities: Quantities, level: float, method: str) -> Answer:
         one_of("method", method, BOOTSTRAP_METHODS)
-        usable, needed = self.resamples - self.n_no_estimate, round(2 / (1 - level)) - 1
+        usable, needed = self.resamples - self.n_no_estimate, fewest_resamples(level)
         if usable < needed:
             raise NoEstimateError(
                 f"A {100 * level:g}% interval needs {needed} resamples with an estimate, and "

@@ -57,6 +57,11 @@ def resample(
     return Resamples(values, errors, roots[0] if roots else None)
 
 
+def fewest_resamples(level: float) -> int:
+    """With fewer, even the smallest and the largest do not reach the tails."""
+    return round(2 / (1 - level)) - 1
+
+
 def bootstrap_limits(
     parents: Estimates, quantities: Quantities, drawn: Resamples, method: str, level: float
 ) -> Floats:

@@ -15,7 +15,13 @@ from .._types import Floats
 from ..inference._estimates import Estimates
 from ..inference._intervals import LIKELIHOOD_METHODS, likelihood_limits
 from ..inference._quantities import Quantities
-from ..inference._resampling import BOOTSTRAP_METHODS, bootstrap_limits, mean_of, resample
+from ..inference._resampling import (
+    BOOTSTRAP_METHODS,
+    bootstrap_limits,
+    fewest_resamples,
+    mean_of,
+    resample,
+)
 from ..plans._simulate import Simulator, Stream
 
 BOOTSTRAP_MEAN = "bootstrap-mean"
@@ -113,7 +119,7 @@ class _FromResamples(Method):
 
 
 def resolve(
-    methods: str | Method | Sequence[str | Method], resamples: int
+    methods: str | Method | Sequence[str | Method], resamples: int, level: float
 ) -> tuple[list[Method], tuple[str, ...]]:
     """The computations to run, with one set of resamples for all, and the labels in order."""
     asked = [methods] if isinstance(methods, str | Method) else list(methods)
@@ -129,6 +135,11 @@ def resolve(
             computations.append(_FromLikelihood(method))
     resampled = tuple(m for m in asked if isinstance(m, str) and m not in LIKELIHOOD_METHODS)
     if resampled:
+        if resamples < fewest_resamples(level):
+            raise ValueError(
+                f"A {100 * level:g}% bootstrap interval needs `resamples` of at least "
+                f"{fewest_resamples(level)}; got {resamples}."
+            )
         computations.append(_FromResamples(resampled, resamples))
     if not labels or len(set(labels)) < len(labels):
         raise ValueError(f"`methods` must name one method or more, each once; got {labels}.")

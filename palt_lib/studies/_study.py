@@ -87,8 +87,7 @@ def study(
     transform : callable, optional
         Report other quantities than the parameters, as in ``Fit.transform``.
     resamples : int
-        For each sample, in the bootstrap methods. Fewer than 39 cannot reach the tails of a
-        95% interval, which then spans the smallest and the largest.
+        For each sample, in the bootstrap methods. A 95% interval needs at least 39.
     workers : int, optional
         Processes to use, or -1 for all cores. Within ``joblib.parallel_config("dask")``
         the work goes to the cluster.
@@ -105,7 +104,7 @@ def study(
     {'scale': 0.03, 'acceleration': 0.04}
     """
     replications, level = whole_number("replications", replications), confidence_level(level)
-    computations, labels = resolve(methods, whole_number("resamples", resamples, least=2))
+    computations, labels = resolve(methods, whole_number("resamples", resamples), level)
     if workers is not None and not (is_number(workers) and workers == -1):
         workers = whole_number("workers", workers)
     simulator, theta = simulator_for(model, truth, plan)

@@ -128,13 +128,13 @@ def test_a_test_that_rarely_outlasts_its_change_cannot_be_estimated():
 
 
 def test_a_design_with_no_estimate_at_all_gives_no_number():
-    rows = almarashi.rerun(tau=5, n=75, replications=20, resamples=20)
+    rows = almarashi.rerun(tau=5, n=75, replications=20, resamples=39)
     assert rows["ours"].isna().all()
     assert set(rows["verdict"]) == {"cannot be estimated"}
 
 
 def test_only_the_moments_of_lambda_are_infinite():
-    rows = almarashi.rerun(beta1=0.5, tau=1, n=30, m=25, replications=20, resamples=20)
+    rows = almarashi.rerun(beta1=0.5, tau=1, n=30, m=25, replications=20, resamples=39)
     moments = (rows["parameter"] == "lam") & (rows["quantity"] != "coverage")
     assert (rows["reason"] == "infinite in theory").equals(moments)
 

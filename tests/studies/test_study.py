@@ -119,6 +119,7 @@ def test_latex_escapes_labels():
         ({"replications": 10**12}, MemoryError, "the limit is this machine's"),
         ({"plan": palt.Plan(n=10**12, stress=PLAN.stress)}, MemoryError, "the limit is"),
         ({"methods": "percentile", "resamples": 10**12}, MemoryError, "the limit is"),
+        ({"methods": "percentile", "resamples": 38}, ValueError, "at least 39"),
         ({"replications": 0}, ValueError, "`replications`"),
         ({"methods": ["wald", "wald"]}, ValueError, "each once"),
         ({"methods": "exact"}, ValueError, "'calibrated'"),
