@@ -147,7 +147,7 @@ def _draw_units(ax: Axes, stress: Floats, units: Record) -> None:
     shown = (units.count > 0) & (units.age > 0)
     for chosen, role, label in [
         (units.counted, "failure", "failed"),
-        (~units.counted, "survivor", "censored"),
+        (~units.counted, "survivor", "running"),
     ]:
         rows = np.column_stack([units.age, stress, np.nan_to_num(units.last_working, nan=-1)])
         rows = np.unique(rows[chosen & shown], axis=0)

@@ -109,7 +109,7 @@ def test_arrhenius_is_straight_and_reaches_the_use_stress():
 def test_a_stepped_unit_is_drawn_at_its_equivalent_age():
     fit = palt.fit(RAYLEIGH, BULBS)
     ax = plots.life_stress(fit, ax=new_axes())
-    assert_allclose(curve(ax, "censored").ravel(), [2.44, 96 / fit.params["acceleration"] + 44])
+    assert_allclose(curve(ax, "running").ravel(), [2.44, 96 / fit.params["acceleration"] + 44])
 
 
 def test_of_two_stresses_the_other_is_held_at_use():

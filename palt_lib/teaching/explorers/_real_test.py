@@ -55,7 +55,7 @@ def _draw_extrapolation(result: tuple[_Curve, int], figure: Figure) -> None:
         f"At {_VOLTAGES[at]:g} V: {b10:,.0f} hours ({lower:,.0f} to {upper:,.0f}). "
         f"Log-likelihood {curve.log_likelihood:.2f}"
     )
-    ax.legend(loc="upper right", ncols=2)
+    figure.legend(loc="outside lower center", ncols=4)
 
 
 extrapolation = Explorer(
