@@ -40,7 +40,7 @@ bench: $(PEERS) ## Measure speed against other libraries
 	$(ONE_THREAD) $(BIN)/python -m benchmarks $(ARGS)
 
 reproduce: $(INSTALLED) ## Recompute the five papers' tables
-	$(ONE_THREAD) $(BIN)/palt reproduce --output palt_lib/papers/results $(ARGS)
+	$(ONE_THREAD) $(BIN)/palt reproduce --output palt_lib/papers/results --workers -1 $(ARGS)
 
 plant-errors: $(INSTALLED) ## Plant errors in a copy of the project and see the tests catch them
 	$(ONE_THREAD) $(BIN)/python scripts/plant_errors.py $(ARGS)
