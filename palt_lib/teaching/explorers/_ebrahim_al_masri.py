@@ -47,9 +47,10 @@ def _draw_lines(tests: _Tests, figure: Figure) -> None:
     ax.plot([_USE, _HOT], true_ends, **plots.line("truth", label="truth"))
     ax.vlines([tests.low, _HOT], -2.5, 4.5, **plots.line("guide", label="tested"))
     ax.set(xlim=(_USE, _HOT + 2), ylim=(-2.5, 4.5), xlabel="Temperature (°C)")
-    ax.set_ylabel("log scale (scale in 1,000 h)")
+    ax.set_ylabel("log θ, with θ in 1,000 h")
     ax.set_title(
-        f"τ = {1000 * tests.change_time:,.0f} h; standard error at 40 °C {tests.std_error:.3f}"
+        f"τ = {1000 * tests.change_time:,.0f} h. "
+        f"Standard error of the log scale at 40 °C: {tests.std_error:.3f}"
     )
     ax.legend(loc="lower left")
 
