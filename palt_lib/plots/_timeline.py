@@ -71,11 +71,10 @@ def _mark_ends(ax: Axes, data: LifeData, units: Ints, rows: Ints) -> None:
     size = 6 if len(rows) <= 50 else 4
     for index, role, label in [*(kinds or [(0, "failure", "failed")]), (-1, "survivor", "running")]:
         if (chosen := cause == index).any():
-            ax.plot(
-                time[chosen],
-                units[chosen],
-                **_style.points(role, label=label, markersize=size, zorder=4),
-            )
+            look = _style.points(role, label=label, markersize=size, zorder=4)
+            if isinstance(role, int):  # a cause's colour may be close to the shading's
+                look["markeredgecolor"] = "black"
+            ax.plot(time[chosen], units[chosen], **look)
     if data.last_working is not None and (found := ~np.isnan(data.last_working[rows])).any():
         look = _style.line("failure", linewidth=size / 2, alpha=0.4, label="failed in here")
         ax.hlines(units[found], data.last_working[rows][found], time[found], **look)
