@@ -71,12 +71,13 @@ sphinx:
     default_role: py:obj
     add_module_names: false
     autodoc_member_order: groupwise
-    autodoc_typehints: description
-    autodoc_typehints_description_target: documented_params
+    autodoc_typehints: none
     autodoc_preserve_defaults: true
     python_use_unqualified_type_names: true
     napoleon_google_docstring: false
     napoleon_use_ivar: true
+    # One entry for parameters that are described together.
+    napoleon_use_param: false
     toc_object_entries_show_parents: hide
     # The build needs no network, so the types of other libraries are not linked.
     nitpick_ignore_regex:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
@@ -19,10 +20,19 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+def interval_name(level: float, method: str) -> str:
+    """As prose writes it, such as "95% log-Wald"."""
+    return f"{100 * level:g}% {method}".replace("wald", "Wald").replace("hpd", "HPD").rstrip()
+
+
 def listing(items: Iterable[object], *, most: int = 8) -> str:
     """Items for a message, cut short when there are many."""
     words = [f"{item:g}" if isinstance(item, float) else repr(item) for item in items]
     return ", ".join(words[:most] + (["..."] if len(words) > most else []))
+
+
+def _with_code(html: str) -> str:
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", html)
 
 
 class Displayed:
@@ -38,7 +48,7 @@ class Displayed:
     def _repr_html_(self) -> str:
         heading, table, notes = self._display()
         body = table.to_html(float_format=number, na_rep="", border=0, escape=True)
-        footer = "".join(f"<p><small>{escape(note)}</small></p>" for note in notes)
+        footer = "".join(f"<p><small>{_with_code(escape(note))}</small></p>" for note in notes)
         return (
             '<div class="palt-result tex2jax_ignore mathjax_ignore">'
             f"<p><strong>{escape(heading)}</strong></p>{body}{footer}</div>"

@@ -116,7 +116,9 @@ def _try_other_shapes(
     again = np.flatnonzero(doubtful)
     other = start[again] + _SHAPE_SHIFTS[:, None, None] * structure.is_shape
     owners = np.tile(rows[again], len(other))
-    on_ridge = _climb(likelihood, owners, other.reshape(len(owners), -1), 0.3, held=structure.is_shape)
+    on_ridge = _climb(
+        likelihood, owners, other.reshape(len(owners), -1), 0.3, held=structure.is_shape
+    )
     rivals = _climb(likelihood, owners, on_ridge.theta, tolerance)
     for tried in np.arange(len(owners)).reshape(len(other), -1):
         higher = rivals.value[tried] > np.nan_to_num(found.value[again], nan=-np.inf) + 1e-7

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._checks import confidence_level
-from .._display import Displayed
+from .._display import Displayed, interval_name
 from .._errors import DataError
 from .._types import Floats, Ints, Label
 from ..data._histories import Stress
@@ -51,7 +51,7 @@ class Prediction(Displayed):
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         table = self.to_frame()
         levels = [pd.Index(values, name=name) for name, values in self._stresses.items()]
-        heading = f"{self._title}, with {100 * self.level:g}% {self.method} bounds"
+        heading = f"{self._title}, with {interval_name(self.level, self.method)} bounds"
         return heading, table.set_index(levels, append=True) if levels else table, ()
 
 

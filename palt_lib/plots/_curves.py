@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._checks import confidence_level, instance_of
+from .._display import interval_name
 from .._errors import DataError
 from .._types import Ints, Label
 from ..data._columns import numbers
@@ -76,7 +77,7 @@ def reliability(
     name = "estimate" if label is None else _style.plain_text(label)
     ax.plot(time, curve.estimate, **_style.line(role, label=name))
     if level is not None:
-        band = f"{_parts.percent(level)} {curve.method} bounds" if label is None else None
+        band = f"{interval_name(level, curve.method)} bounds" if label is None else None
         ax.fill_between(time, curve.lower, curve.upper, **_style.area(role, label=band))
     source: Any = result.fit if isinstance(result, Bootstrap) else result
     ax.set_xlabel(_style.time_label(source.data.time_unit))

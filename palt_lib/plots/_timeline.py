@@ -115,5 +115,6 @@ def _name_stress(
         va="bottom",
         rotation=90 if upright else 0,
         fontsize=9,
+        zorder=0.9,  # a marker must not be hidden
         bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1},
     )

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .._checks import one_of, whole_number
-from .._display import Displayed, plural
+from .._display import Displayed, interval_name, plural
 from .._types import Floats
 from ..data._life_data import LifeData
 from ..model._model import Model
@@ -155,9 +155,7 @@ class Study(Displayed):
         return pd.DataFrame(rows, list(self._names), list(self._names))
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
-        intervals = f"{100 * self.level:g}%" + (
-            f" {self.methods[0]}" if len(self.methods) == 1 else ""
-        )
+        intervals = interval_name(self.level, self.methods[0] if len(self.methods) == 1 else "")
         lost = int(np.isnan(self._covariance[:, 0, 0]).sum())
         notes = [
             f"{lost:,} of {self.replications:,} samples had no maximum likelihood estimate.",

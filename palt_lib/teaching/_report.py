@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from .._display import Displayed, listing
+from .._display import Displayed, interval_name, listing
 from .._errors import DataError, NoEstimateError
 from ..data._life_data import LifeData
 from ..data._steps import Steps
@@ -49,7 +49,7 @@ class Report:
     def sections(self, reword: Callable[[str], str]) -> list[Section]:
         """What was read, the estimates, and the life at use."""
         heading, table, notes = self.fit.data._display()
-        limits = f"{100 * self.level:g}% {self.method} intervals"
+        limits = f"{interval_name(self.level, self.method)} intervals"
         footer = [f"Log-likelihood {self.fit.log_likelihood:.4f}, AIC {self.fit.aic:.2f}."]
         cautions = list(map(reword, self.cautions))
         sections = [

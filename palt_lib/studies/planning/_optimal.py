@@ -56,7 +56,10 @@ class OptimalPlan(Displayed):
         return self._table.copy()
 
     def _display(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
-        return f"Optimal plan: {self._title} {number(self.variance)}", self._table, self.notes
+        table = self.summary()
+        expected = table.columns.str.startswith(("failures", "survivors"))
+        table.loc[:, expected] = table.loc[:, expected].round(1)
+        return f"Optimal plan: the {self._title} is {number(self.variance)}", table, self.notes
 
 
 def optimal_plan(

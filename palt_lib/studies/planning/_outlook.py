@@ -24,7 +24,7 @@ def expected_failures(model: Model, truth: Mapping[str, float], plan: Plan) -> p
     """The number of failures to expect in each step of each group.
 
     The rows are the steps, the groups, or both, numbered from 1. The column `failures` counts
-    all causes, ``failures[label]`` one cause, and `censored` the units that leave unfailed.
+    all causes, ``failures[label]`` one cause, and `survivors` the units that leave unfailed.
     For a scheme that counts failures these are large-sample values, as in
     `expected_information`.
 
@@ -45,7 +45,7 @@ def failure_table(expectation: Expectation) -> pd.DataFrame:
     exists = np.isfinite(structure.test.starts[structure.test.index])
     failures = expectation.failures[exists]
     columns = {f"failures[{label}]": failures[:, j] for j, label in enumerate(structure.causes)}
-    columns.update(failures=failures.sum(axis=1), censored=expectation.censored[exists])
+    columns.update(failures=failures.sum(axis=1), survivors=expectation.censored[exists])
     index = pd.MultiIndex.from_arrays(np.argwhere(exists).T + 1, names=["group", "step"])
     table = pd.DataFrame(columns, index)
     if len(exists) == 1:

@@ -15,7 +15,7 @@ def test_failures_by_step_and_cause_follow_the_shares_of_the_rates():
     table = palt.expected_failures(MODEL, truth, plan)
     early, left = 90 * (1 - np.exp(-0.75)), 90 * np.exp(-2.25)
     late = 90 - early - left
-    assert list(table.columns) == ["failures[a]", "failures[b]", "failures", "censored"]
+    assert list(table.columns) == ["failures[a]", "failures[b]", "failures", "survivors"]
     assert_allclose(
         table, [[2 * early / 3, early / 3, early, 0], [late / 3, 2 * late / 3, late, left]]
     )

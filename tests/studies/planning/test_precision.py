@@ -158,7 +158,7 @@ def test_a_large_simulated_test_shows_the_expected_information_and_failures(case
     assert_allclose(observed / size, expected / size, atol=0.04)
     table = palt.expected_failures(model, truth, plan)
     assert table["failures"].sum() == pytest.approx(data.n_failures, abs=2 * np.sqrt(N))
-    assert table["failures"].sum() + table["censored"].sum() == pytest.approx(N)
+    assert table["failures"].sum() + table["survivors"].sum() == pytest.approx(N)
 
 
 def test_the_variance_of_a_quantile_with_two_causes_matches_a_study():
