@@ -97,8 +97,8 @@ PLANTS = (
     Plant(
         "bootstrap-t-tails-swapped",
         "palt_lib/inference/_resampling.py",
-        "centre[..., None] - pivots * errors",
-        "centre[..., None] + pivots[..., ::-1] * errors",
+        "0.0, pivots * errors",
+        "0.0, -pivots[..., ::-1] * errors",
         ("tests/inference/test_bootstrap.py",),
     ),
     Plant(
