@@ -1,6 +1,7 @@
 """Whether a slider waits for the statistics or for Matplotlib."""
 
-from functools import partial
+import sys
+from dataclasses import replace
 
 from palt_lib.teaching._explorer import EXPLORERS, Explorer
 
@@ -12,11 +13,21 @@ def run() -> list[Row]:
 
 
 def _compare(name: str, explorer: Explorer) -> Row:
-    """At the starting position. Drawing costs a whole frame less the computation."""
-    computing, frame = cpu_seconds(
-        partial(explorer.compute, **explorer.start), explorer.png, rounds=3
-    )
-    drawing = frame - computing
+    """At the starting position, on the first visit: some explorers remember their results."""
+    caches = [
+        value
+        for value in vars(sys.modules[explorer.compute.__module__]).values()
+        if hasattr(value, "cache_clear")
+    ]
+
+    def compute() -> object:
+        for cache in caches:
+            cache.cache_clear()
+        return explorer.compute(**explorer.start)
+
+    result = compute()
+    draw = replace(explorer, compute=lambda **_: result).png
+    computing, drawing = cpu_seconds(compute, draw, rounds=3)
     return Row(
         f"Explorer {name}",
         "drawing its figure",
