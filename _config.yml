@@ -72,7 +72,6 @@ sphinx:
     add_module_names: false
     autodoc_member_order: groupwise
     autodoc_typehints: none
-    autodoc_preserve_defaults: true
     python_use_unqualified_type_names: true
     napoleon_google_docstring: false
     napoleon_use_ivar: true

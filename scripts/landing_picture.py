@@ -28,6 +28,8 @@ def main() -> None:
     plots.use_style()
     figure, (left, right) = plt.subplots(1, 2, figsize=(7.4, 3.5))
     plots.timeline(data, ax=left)
+    for label, level in zip(left.texts, data.stress.levels, strict=True):
+        label.set_text(f"{level:g} °C")
     band = plots.area("fit", label="95% bounds")
     right.fill_between(time, 1 - reliability.upper, 1 - reliability.lower, **band)
     right.plot(time, 1 - reliability.estimate, **plots.line("fit", label="estimate"))

@@ -152,6 +152,10 @@ def bootstrap(fit: Fit, plan: Plan, *, resamples: int = 2000, rng: Seed = None) 
     resamples : int
     rng : int or numpy.random.Generator, optional
 
+    Returns
+    -------
+    Bootstrap
+
     Examples
     --------
     >>> import palt_lib as palt

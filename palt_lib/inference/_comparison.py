@@ -140,6 +140,10 @@ def likelihood_ratio_test(restricted: Fit, full: Fit | str) -> LikelihoodRatioTe
     full : Fit or "separate"
         ``"separate"`` fits the same distribution to each constant stress level by itself.
 
+    Returns
+    -------
+    LikelihoodRatioTest
+
     Raises
     ------
     DataError

@@ -181,6 +181,15 @@ def _index(names: tuple[str, ...]) -> pd.Index:
 def fit(model: Model, data: LifeData) -> Fit:
     """Fit a model by maximum likelihood. No starting values are needed.
 
+    Parameters
+    ----------
+    model : Model
+    data : LifeData
+
+    Returns
+    -------
+    Fit
+
     Raises
     ------
     NoEstimateError

@@ -192,6 +192,10 @@ def goodness_of_fit(
     resamples : int
     rng : int or numpy.random.Generator, optional
 
+    Returns
+    -------
+    GoodnessOfFit
+
     Examples
     --------
     >>> import palt_lib as palt

@@ -44,6 +44,17 @@ class Likelihood(Displayed):
 def likelihood(model: Model, data: LifeData, params: Mapping[str, float]) -> Likelihood:
     """Evaluate the log-likelihood, its score and the observed information at `params`.
 
+    Parameters
+    ----------
+    model : Model
+    data : LifeData
+    params : mapping of str to float
+        A value for each parameter, named as in `Fit.params`.
+
+    Returns
+    -------
+    Likelihood
+
     Examples
     --------
     >>> import palt_lib as palt

@@ -199,6 +199,10 @@ def life(model: Model, params: Mapping[str, float], test: HasStress | None = Non
         Tells the ``"factor"`` relation which stress level each acceleration belongs to.
         Without it, the accelerations belong to the later steps of a `Steps` with no levels.
 
+    Returns
+    -------
+    Life
+
     Examples
     --------
     >>> import palt_lib as palt

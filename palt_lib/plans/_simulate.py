@@ -154,6 +154,10 @@ def simulate(model: Model, truth: Mapping[str, float], plan: Plan, *, rng: Seed 
     plan : Plan
     rng : int or numpy.random.Generator, optional
 
+    Returns
+    -------
+    LifeData
+
     Examples
     --------
     >>> import palt_lib as palt

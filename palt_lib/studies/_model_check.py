@@ -123,6 +123,10 @@ def check_model(
     progress : bool, optional
         As in `study`.
 
+    Returns
+    -------
+    ModelCheck
+
     Examples
     --------
     >>> import numpy as np

@@ -94,6 +94,10 @@ def study(
     progress : bool, optional
         By default a bar appears once the run has taken a few seconds.
 
+    Returns
+    -------
+    Study
+
     Examples
     --------
     >>> import palt_lib as palt

@@ -61,6 +61,10 @@ def compare(
     ignoring_terms_without : sequence of sympy.Symbol, optional
         The parameters, for two log-likelihoods that may differ by a constant.
 
+    Returns
+    -------
+    Comparison
+
     Examples
     --------
     >>> import sympy as sp

@@ -14,6 +14,10 @@ from ._sums import differentiate
 def score(log_likelihood: sp.Expr, parameters: Sequence[sp.Symbol]) -> Formulas:
     """Return the first derivatives, as tidy sums keyed by parameter.
 
+    Returns
+    -------
+    Formulas
+
     Examples
     --------
     >>> import sympy as sp

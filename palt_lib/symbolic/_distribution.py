@@ -40,6 +40,10 @@ def distribution(survival: sp.Expr, t: sp.Symbol, *, name: str = "custom") -> Di
     name : str, optional
         How tables and messages call it.
 
+    Returns
+    -------
+    Distribution
+
     Raises
     ------
     ValueError

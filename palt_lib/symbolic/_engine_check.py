@@ -86,6 +86,10 @@ def check_engine(
     up_to_constant : bool, default False
         Compare only the derivatives, for a log-likelihood that leaves out constant terms.
 
+    Returns
+    -------
+    EngineCheck
+
     Raises
     ------
     AssertionError

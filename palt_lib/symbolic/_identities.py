@@ -86,6 +86,10 @@ def check_identities(
     strict : bool, default True
         Raise AssertionError if an identity fails by more than one part in a million.
 
+    Returns
+    -------
+    Identities
+
     Examples
     --------
     >>> import sympy as sp

@@ -146,6 +146,10 @@ def log_likelihood(
         In a step test, give a short name to the exposure w; or to the equivalent time at the
         first stress, u = w * scales[0]; or to nothing.
 
+    Returns
+    -------
+    LogLikelihood
+
     Examples
     --------
     >>> import sympy as sp

@@ -73,6 +73,10 @@ def posterior(
         How many steps each chain keeps, and how many it first discards.
     rng : int or numpy.random.Generator, optional
 
+    Returns
+    -------
+    Posterior
+
     Raises
     ------
     NoEstimateError

@@ -96,6 +96,10 @@ def optimal_plan(
         Allow only plans that expect this many failures in each step of each group. This
         keeps a middle level, with which to check the relation, from being dropped.
 
+    Returns
+    -------
+    OptimalPlan
+
     Examples
     --------
     >>> import palt_lib as palt

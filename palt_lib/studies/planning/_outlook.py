@@ -28,6 +28,10 @@ def expected_failures(model: Model, truth: Mapping[str, float], plan: Plan) -> p
     For a scheme that counts failures these are large-sample values, as in
     `expected_information`.
 
+    Returns
+    -------
+    pandas.DataFrame
+
     Examples
     --------
     >>> import palt_lib as palt

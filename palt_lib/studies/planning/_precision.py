@@ -35,6 +35,10 @@ def expected_information(model: Model, truth: Mapping[str, float], plan: Plan) -
         The planning values: a guess at each parameter, as in `simulate`.
     plan : Plan
 
+    Returns
+    -------
+    pandas.DataFrame
+
     Examples
     --------
     >>> import palt_lib as palt
