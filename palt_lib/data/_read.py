@@ -16,7 +16,7 @@ from ._histories import Stress
 from ._life_data import LifeData
 from ._reader._numbers import Numbers, read_numbers
 from ._reader._outcomes import read_outcomes
-from ._reader._roles import Roles, assign_roles, names_of
+from ._reader._roles import Roles, assign_roles, names_of, refuse_unnamed_counts
 from ._reader._source import content_of, decode
 from ._reader._status import read_causes
 from ._reader._table import Column, Table, quoted, table_of_frame
@@ -117,6 +117,7 @@ def read_data(
     numbers = read_numbers(table, times, others, decimal)
     start = numbers[roles.last_working] if roles.last_working else None
     outcomes = read_outcomes(table, roles, numbers[roles.time], start, failed_value, all_failed)
+    refuse_unnamed_counts(roles, outcomes.failed)
     causes = read_causes(table, roles.cause, outcomes.failed) if roles.cause else None
     counts = _counts(numbers[roles.count]) if roles.count else None
     levels = _levels(roles.stress, numbers)

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from ..._errors import DataError
+from ..._types import Bools, Floats
 from ._names import STRESSES, Kind
 from ._table import Column, Table, is_named, quoted
 
@@ -151,20 +152,44 @@ def _likely_count(pool: _Pool) -> Column | None:
     """'N' or 'Number' may count the units in a row, or only number the rows."""
     found = []
     for column in pool.of_kind(Kind.PERHAPS_COUNT):
-        values = pd.to_numeric(pd.Series(column.distinct[1]), errors="coerce").to_numpy(float)
-        values = values[column.distinct[0]]
+        values = _plain_numbers(column)
         known = values[np.isfinite(values)]
         if column.unit or not len(known) or (known % 1).any() or numbers_the_rows(column):
             continue
         if column.heading.key not in _LIKELY_COUNTS or 1 not in known:
-            name = quoted(column.name)
-            column.fail(
-                0,
-                f"it may be the number of units in the row. If so, say `count={name}`; if not, "
-                f"`ignore={name}`.",
-            )
+            _ask_if_count(column, 0)
         found.append(column)
     return pool.one("count", "counts", found)
+
+
+def refuse_unnamed_counts(roles: Roles, failed: Bools) -> None:
+    """Under any name, counts are mostly 1 for failures, and larger for a group of survivors."""
+    if roles.count or failed.all() or not failed.any():
+        return
+    for column in roles.unused:
+        if column.heading.kind is not Kind.UNKNOWN:
+            continue
+        values = _plain_numbers(column)
+        if not (np.isfinite(values).all() and (values >= 1).all()) or (values % 1).any():
+            continue
+        # Batches and ovens are numbered 1, 2, 3 with no gap.
+        has_gaps = values.max() > len(np.unique(values))
+        if has_gaps and np.median(values[failed]) == 1 and not failed[values.argmax()]:
+            _ask_if_count(column, int(values.argmax()))
+
+
+def _plain_numbers(column: Column) -> Floats:
+    codes, cells = column.distinct
+    return pd.to_numeric(pd.Series(cells), errors="coerce").to_numpy(float)[codes]
+
+
+def _ask_if_count(column: Column, position: int) -> NoReturn:
+    name = quoted(column.name)
+    column.fail(
+        position,
+        f"it may be the number of units in the row. If so, say `count={name}`; if not, "
+        f"`ignore={name}`.",
+    )
 
 
 def numbers_the_rows(column: Column) -> bool:

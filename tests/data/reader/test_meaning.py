@@ -156,6 +156,8 @@ def test_units_in_the_header(header, unit):
         ("time,time,failed / 3,4,1", {"time": "time"}, "2 columns called 'time'"),
         ("time,failed / 3,1", {"count": "k"}, "no column 'k'.*'time', 'failed'"),
         ("time,failed,weight / 3,1,4", {}, "`count='weight'`"),
+        ("time,status,Stück / 12,F,1 / 30,F,1 / 60,S,2000", {}, "Row 4.*`count='Stück'`"),
+        ("time,how many / 12,1 / 30,2 / 41,1 / 60+,4", {}, "Row 5.*`count='how many'`"),
         ("time,failed,step / 3,1,1 / 9,1,2", {}, "stress=Steps"),
         ("start,end,failed / 2,5,1", {}, "`last_working='start'`"),
         ("lower,upper / 6,5", {}, "Row 2, column 'lower'"),
@@ -242,3 +244,18 @@ def test_the_bundled_files_read_as_they_load(name):
     assert (
         palt.read_data(palt.datasets.path(name), stress=steps).to_frame().equals(loaded.to_frame())
     )
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "units"),
+    [
+        ((1, 1, 2000), {"count": "extra"}, 2002),
+        ((1, 1, 2000), {"ignore": "extra"}, 3),
+        ((1, 1, 2), {}, 3),
+        ((17, 4, 52), {}, 3),
+        ((1, 1, 2.5), {}, 3),
+    ],
+)
+def test_an_unknown_column_is_read_once_named_or_if_it_is_unlike_counts(cells, options, units):
+    text = "time,status,extra / 12,F,{} / 30,F,{} / 60,S,{}".format(*cells)
+    assert read(text, **options).n_units == units
