@@ -102,6 +102,13 @@ PLANTS = (
         ("tests/inference/test_bootstrap.py",),
     ),
     Plant(
+        "extreme-resamples-dropped",
+        "palt_lib/inference/_calibration.py",
+        "if not resamples.exists.all():",
+        "if False:",
+        ("tests/inference/test_calibration.py -k twice_its_promise",),
+    ),
+    Plant(
         "failure-at-change-counted-late",
         "palt_lib/data/_histories.py",
         "time[..., None] > self.starts",

@@ -35,7 +35,8 @@ class Bootstrap(Displayed, Predicts):
     """The fits of a test run again many times at its own estimates. Made by `bootstrap`.
 
     Means and intervals rest on the resamples that have an estimate; `n_no_estimate` counts
-    the others.
+    the others. Calibrated intervals use those too, wherever their likelihood is bounded and
+    depends on the quantity.
 
     Attributes
     ----------

@@ -58,7 +58,7 @@ def estimate(
         rows = np.flatnonzero(~hopeless(structure, failures))
         if len(rows):
             start = starting_values(likelihood)[rows]
-            found = _climb(likelihood, rows, start, tolerance)
+            found = climb(likelihood, rows, start, tolerance)
             if structure.is_shape.any():
                 _try_other_shapes(likelihood, rows, start, found, tolerance)
             inverse, positive = invert_positive(-found.hessian)
@@ -75,7 +75,7 @@ def estimate(
     return Estimates(likelihood, exists, theta, covariance, value, drift)
 
 
-def _climb(
+def climb(
     likelihood: LogLikelihood,
     rows: Ints,
     start: Floats,
@@ -116,10 +116,10 @@ def _try_other_shapes(
     again = np.flatnonzero(doubtful)
     other = start[again] + _SHAPE_SHIFTS[:, None, None] * structure.is_shape
     owners = np.tile(rows[again], len(other))
-    on_ridge = _climb(
+    on_ridge = climb(
         likelihood, owners, other.reshape(len(owners), -1), 0.3, held=structure.is_shape
     )
-    rivals = _climb(likelihood, owners, on_ridge.theta, tolerance)
+    rivals = climb(likelihood, owners, on_ridge.theta, tolerance)
     for tried in np.arange(len(owners)).reshape(len(other), -1):
         higher = rivals.value[tried] > np.nan_to_num(found.value[again], nan=-np.inf) + 1e-7
         for kept, new in zip(found, rivals, strict=True):

@@ -9,16 +9,17 @@ import numpy as np
 from .._progress import Progress
 from .._types import Floats
 from ..plans._simulate import Simulator, Stream
+from ._calibration import guarded_cuts, roots_at_truth
 from ._estimates import Estimates, estimate
 from ._intervals import tails, unlinked
-from ._profile import profile_limits, signed_roots
+from ._profile import profile_limits
 from ._quantities import Quantities
 
 BOOTSTRAP_METHODS = ("percentile", "bootstrap-t", "calibrated")
 
 
 class Resamples(NamedTuple):
-    """Arrays of (samples, resamples, quantities); NaN where there is no estimate."""
+    """Arrays of (samples, resamples, quantities); NaN where a resample gives no value."""
 
     values: Floats
     errors: Floats
@@ -39,7 +40,6 @@ def resample(
     shape = (len(parents.exists), resamples, len(quantities))
     found = np.full((2 + with_roots, shape[0] * resamples, shape[2]), np.nan)
     fitted = np.flatnonzero(parents.exists)
-    linked = quantities.all_linked(parents.theta)
     total = len(fitted) * resamples
     for first in range(0, total, simulator.chunk):
         family, child = np.divmod(np.arange(first, min(first + simulator.chunk, total)), resamples)
@@ -50,7 +50,7 @@ def resample(
         found[0, rows] = quantities.values(children.theta)
         found[1, rows] = quantities.errors(children.theta, children.covariance)
         if with_roots:
-            found[2, rows] = signed_roots(children, quantities, linked[parent])
+            found[2, rows] = roots_at_truth(children, quantities, parents.theta[parent])
         if progress is not None:
             progress.update(len(parent))
     values, errors, *roots = found.reshape(-1, *shape)
@@ -65,15 +65,16 @@ def fewest_resamples(level: float) -> int:
 def bootstrap_limits(
     parents: Estimates, quantities: Quantities, drawn: Resamples, method: str, level: float
 ) -> Floats:
-    """(samples, quantities, 2), from the resamples that have an estimate."""
+    """(samples, quantities, 2), from the resamples that give the method a value."""
     if method == "percentile":
         return _quantiles(drawn.values, tails(level))
     # A pivot's upper quantile sets the lower limit.
     reversed_tails = tails(level)[::-1]
     if method == "calibrated":
         assert drawn.roots is not None
-        roots = _quantiles(drawn.roots, reversed_tails)
-        return unlinked(quantities, profile_limits(parents, quantities, roots))
+        cuts = _quantiles(drawn.roots, reversed_tails)
+        cuts = guarded_cuts(cuts, drawn.roots, np.isnan(drawn.values), level)
+        return unlinked(quantities, profile_limits(parents, quantities, cuts))
     centre = quantities.values(parents.theta)
     with np.errstate(all="ignore"):
         pivots = _quantiles((drawn.values - centre[:, None]) / drawn.errors, reversed_tails)

@@ -47,11 +47,11 @@ def test_calibrated_intervals_balance_their_tails_in_a_small_test():
         replications=4000,
         resamples=79,
         methods=["profile", "calibrated"],
-        transform=lambda p: {"acceleration": p["acceleration"]},
         rng=1,
     )
     tails = result.summary()[["lower_error", "upper_error"]]
-    assert tails.loc["calibrated"].stack().between(0.015, 0.035).all()
+    assert tails.loc[("calibrated", "acceleration")].between(0.015, 0.035).all()
+    assert tails.loc[("calibrated", "scale")].max() < 0.035
     assert tails.loc[("profile", "acceleration"), "lower_error"] > 0.035
 
 
