@@ -151,7 +151,7 @@ def test_linex_with_negative_c_is_infinite_only_under_the_flat_prior():
 
 
 def test_a_designs_values_do_not_depend_on_what_else_is_chosen():
-    small = {"beta1": 0.1, "tau": 1, "replications": 20, "resamples": 20}
+    small = {"beta1": 0.1, "tau": 1, "replications": 20, "resamples": 39}
     among = almarashi.rerun(n=[50, 75], **small).query("n == 75 and method == 'wald'")
     alone = almarashi.rerun(n=75, method="wald", **small)
     pd.testing.assert_frame_equal(among.reset_index(drop=True), alone)
