@@ -46,6 +46,7 @@ def build_sample(tmp_path_factory):
         folder = tmp_path_factory.mktemp("sample")
         kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
         chapter = folder / "chapter.ipynb"
+        cells = [*cells, new_markdown_cell("## Exercises")]  # the solutions link to this heading
         nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), chapter)
         partial_book.lay_out(folder, {"book/01_life_tests": chapter})
         partial_book.change_config(folder, "repository", url=repository)

@@ -68,7 +68,7 @@ def test_repository_address_brings_a_binder_button(browser, sample_site):
 
 def test_citation_leads_to_its_entry(browser, sample_site):
     with site_checks.visit(browser, sample_site, CHAPTER) as opened:
-        opened.page.get_by_role("link", name="Chandra and Khan").click()
+        opened.page.get_by_role("link", name="Chandra and Khan", exact=True).click()
         assert "Khan. A paper on step-stress" in opened.page.locator(":target").inner_text()
 
 
